@@ -1,0 +1,29 @@
+package main
+
+import (
+	"os"
+
+	"github.com/qccg/qccg/sdk"
+)
+
+// builtinArgument starts the binary as a plugin: "qccg __plugin NAME".
+const builtinArgument = "__plugin"
+
+// builtins returns the plugins that are part of the binary.
+func builtins() []sdk.Plugin {
+	return []sdk.Plugin{
+		// Solvers, in the order in which "auto" tries them.
+
+		// Samplers.
+	}
+}
+
+// serveBuiltin serves the named plugin until its host ends it.
+func serveBuiltin(name string) exitCode {
+	for _, plugin := range builtins() {
+		if plugin.Name == name {
+			return exitOK
+		}
+	}
+	return reportError(os.Stderr, badInputf("no plugin named %q is built in", name))
+}

@@ -1,0 +1,39 @@
+package main
+
+import (
+	"context"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+)
+
+// echoTime is how long a repeated signal counts as the same one. Programs such
+// as timeout(1) signal both the process and its group.
+const echoTime = 500 * time.Millisecond
+
+// watchSignals returns a context that ends at the first interrupt, so that the
+// command can hand over its best result. A second one ends the process.
+func watchSignals(parent context.Context) context.Context {
+	// With this, a closed pipe fails the write and spares the process, which may
+	// still have a result to save.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signal.Notify(signals, syscall.SIGHUP)
+	}
+	ctx, cancel := context.WithCancel(parent)
+	go func() {
+		<-signals
+		first := time.Now()
+		cancel()
+		for range signals {
+			if time.Since(first) > echoTime {
+				os.Exit(int(exitStopped))
+			}
+		}
+	}()
+	return ctx
+}
