@@ -18,7 +18,8 @@ type Plugin struct {
 // Option declares one setting. The host refuses undeclared keys and values of
 // the wrong type, so a plugin never sees either.
 type Option struct {
-	// Name is in lower case, with underscores between words.
+	// Name is in lower case, with underscores between words. The host keeps
+	// address, command, env, sha256, timeout, tls_ca, tls_cert and tls_key for itself.
 	Name string
 	// Default also gives the option its type: bool, int, float64 or string.
 	Default any
@@ -27,6 +28,10 @@ type Option struct {
 	Choices []string
 	// Secret keeps the value out of listings, logs and messages.
 	Secret bool
+	// Harmless says that a string without Choices names no program, library,
+	// file or endpoint. Only then may it be set by a config.yaml that was merely
+	// found in the working directory, or by a client on another machine.
+	Harmless bool
 }
 
 // Values holds a value for every declared option, of the type of its default.
