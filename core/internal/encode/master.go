@@ -34,6 +34,10 @@ type Master struct {
 	// Relaxed is an optimal point of the relaxation, and Bound is its value.
 	Relaxed []float64
 	Bound   float64
+	// Duals and Basis belong to Relaxed. Either may be empty, at a cost in time:
+	// the duals rule out moves, and the basis spares a cold solve.
+	Duals []float64
+	Basis []sdk.BasisStatus
 	// Starts are earlier plans, the best first, each a value for every
 	// first-stage column. They need not be feasible any more.
 	Starts [][]float64
