@@ -3,6 +3,8 @@ package main
 import (
 	"os"
 
+	"github.com/qccg/qccg/plugins/control"
+	"github.com/qccg/qccg/plugins/simanneal"
 	"github.com/qccg/qccg/sdk"
 )
 
@@ -15,6 +17,9 @@ func builtins() []sdk.Plugin {
 		// Solvers, in the order in which "auto" tries them.
 
 		// Samplers.
+		simanneal.Plugin(),
+		control.Random(),
+		control.Exhaustive(),
 	}
 }
 

@@ -1,0 +1,155 @@
+package simanneal
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/qccg/qccg/plugins/simanneal/internal/kernel"
+	"github.com/qccg/qccg/sdk"
+)
+
+// stepsPerCall is about how many variables and couplings a kernel visits
+// between two looks at the context and the clock.
+const stepsPerCall = 1 << 18
+
+// job is one call of Sample.
+type job struct {
+	sampler  *sampler
+	qubo     *sdk.QUBO
+	params   sdk.Params
+	deadline time.Time
+	graph    *graph
+	schedule schedule
+	found    tally
+}
+
+func (j *job) stopped(ctx context.Context) bool {
+	return ctx.Err() != nil || !j.deadline.IsZero() && time.Now().After(j.deadline)
+}
+
+// anneal runs the job's batches. The first is always started, so that there is
+// a sample however short the time limit.
+func anneal[T kernel.Lane](ctx context.Context, j *job, unit float64) {
+	linear, weight := quantize[T](j.graph.linear, unit), quantize[T](j.graph.weight, unit)
+	batches := (j.params.Reads-1)/kernel.Lanes[T]() + 1
+	var taken atomic.Int64
+	work := func() {
+		w := newWorker(j, unit, linear, weight)
+		for {
+			number := int(taken.Add(1) - 1)
+			if number >= batches || number > 0 && j.stopped(ctx) {
+				return
+			}
+			w.cool(ctx, number)
+			w.collect(ctx)
+		}
+	}
+	threads := runtime.GOMAXPROCS(0)
+	if j.params.Threads > 0 {
+		threads = min(threads, j.params.Threads)
+	}
+	var others sync.WaitGroup
+	for range min(threads, batches) - 1 {
+		others.Go(work)
+	}
+	work()
+	others.Wait()
+}
+
+// worker is one thread's memory.
+type worker[T kernel.Lane] struct {
+	*job
+	unit    float64
+	linear  []T
+	batch   kernel.Batch[T]
+	descent *descent
+}
+
+func newWorker[T kernel.Lane](j *job, unit float64, linear, weight []T) *worker[T] {
+	return &worker[T]{job: j, unit: unit, linear: linear, descent: newDescent(j.graph), batch: kernel.Batch[T]{
+		Start:      j.graph.start,
+		Neighbor:   j.graph.neighbor,
+		Weight:     weight,
+		State:      kernel.Vectors[T](len(linear)),
+		Field:      kernel.Vectors[T](len(linear)),
+		Thresholds: make([]T, 1<<j.schedule.tableBits+kernel.Lanes[T]()),
+		TableBits:  j.schedule.tableBits,
+	}}
+}
+
+// cool anneals the batch of that number, to the end or until the job is stopped.
+func (w *worker[T]) cool(ctx context.Context, number int) {
+	b, lanes := &w.batch, kernel.Lanes[T]()
+	b.Live = min(lanes, w.params.Reads-number*lanes)
+	b.Scatter(w.sampler.set, w.linear, rand.NewPCG(w.params.Seed, uint64(number)).Uint64)
+	perCall := stepsPerCall/(len(w.linear)+len(b.Weight)+1) + 1
+	for k := range w.schedule.stages {
+		temperature, sweeps := w.schedule.stage(k)
+		fillThresholds(b.Thresholds, exponentials(b.TableBits), temperature/w.unit)
+		for ; sweeps > 0; sweeps -= perCall {
+			if w.stopped(ctx) {
+				return
+			}
+			b.Sweep(w.sampler.set, min(sweeps, perCall))
+		}
+	}
+}
+
+// collect adds the batch's reads to the tally; past the time limit, only its first.
+func (w *worker[T]) collect(ctx context.Context) {
+	bits, lanes := w.descent.bits, kernel.Lanes[T]()
+	for lane := range w.batch.Live {
+		if ctx.Err() != nil || lane > 0 && w.stopped(ctx) {
+			return
+		}
+		for i := range bits {
+			bits[i] = byte(w.batch.State[i*lanes+lane] & 1)
+		}
+		if w.sampler.polish {
+			w.descent.run()
+		}
+		if sample, isNew := w.found.add(bits); isNew {
+			sample.Energy = w.qubo.Energy(bits)
+		}
+	}
+}
+
+// tally counts the reads that gave each state.
+type tally struct {
+	mutex   sync.Mutex
+	samples map[string]*sdk.Sample
+}
+
+func (t *tally) add(bits []byte) (sample *sdk.Sample, isNew bool) {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	if sample, ok := t.samples[string(bits)]; ok {
+		sample.Count++
+		return sample, false
+	}
+	if t.samples == nil {
+		t.samples = map[string]*sdk.Sample{}
+	}
+	sample = &sdk.Sample{Bits: slices.Clone(bits), Count: 1}
+	t.samples[string(bits)] = sample
+	return sample, true
+}
+
+// sorted lists the samples by energy, and equal energies by their bits.
+func (t *tally) sorted() []sdk.Sample {
+	list := make([]sdk.Sample, 0, len(t.samples))
+	for _, sample := range t.samples {
+		list = append(list, *sample)
+	}
+	slices.SortFunc(list, func(a, b sdk.Sample) int {
+		return cmp.Or(cmp.Compare(a.Energy, b.Energy), bytes.Compare(a.Bits, b.Bits))
+	})
+	return list
+}

@@ -1,0 +1,6 @@
+package kernel
+
+// Supported lists the sets that this processor has, the fastest first.
+func Supported() []Set { return []Set{Portable} }
+
+func (b *Batch[T]) sweepVector(_ Set, sweeps int) { b.sweepPortable(sweeps) }
