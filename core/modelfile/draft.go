@@ -1,0 +1,173 @@
+package modelfile
+
+import (
+	"math"
+	"strconv"
+
+	"github.com/qccg/qccg/core/model"
+)
+
+// draft is a model being read, with the places that its parts came from.
+type draft struct {
+	model.Model
+	*source
+	limits   limits
+	nonzeros int
+
+	variables, rows map[string]int
+	boundAt         []int // for each variable, where its bounds were last set
+	rowAt           []int
+	factors         []factors
+
+	roleComments []roleComment
+	aliases      []alias
+	constants    map[int]float64 // helper variables that stand for a number
+	dropped      map[int]bool    // variables that the finished model leaves out
+	droppedRows  map[int]bool
+}
+
+// factors are the two variables of a product, whose roles are not yet known.
+type factors struct{ left, right, at int }
+
+func newDraft(src *source, l limits) *draft {
+	return &draft{
+		source: src, limits: l,
+		variables: map[string]int{}, rows: map[string]int{},
+		constants: map[int]float64{}, dropped: map[int]bool{}, droppedRows: map[int]bool{},
+	}
+}
+
+// variable returns the index of a variable, adding it if it is new.
+func (d *draft) variable(name []byte, at int) (int, error) {
+	if j, ok := d.variables[string(name)]; ok {
+		return j, nil
+	}
+	if err := d.admit(name, at, len(d.Variables), d.limits.variables, "variables"); err != nil {
+		return 0, err
+	}
+	return d.addVariable(model.Variable{Name: string(name), Upper: math.Inf(1)}, at), nil
+}
+
+func (d *draft) addVariable(v model.Variable, at int) int {
+	d.variables[v.Name] = len(d.Variables)
+	d.boundAt = append(d.boundAt, at)
+	return d.AddVariable(v)
+}
+
+// addRow appends a row, whose name may be empty.
+func (d *draft) addRow(name []byte, at int, row model.Row) error {
+	if err := d.admit(name, at, len(d.Rows), d.limits.rows, "rows"); err != nil {
+		return err
+	}
+	if row.Name = string(name); row.Name != "" {
+		if i, ok := d.rows[row.Name]; ok {
+			return d.errorAt(at, "duplicate row name %q: line %d has it too", name, d.lineNumber(d.rowAt[i]))
+		}
+		d.rows[row.Name] = len(d.Rows)
+	}
+	d.Rows, d.rowAt = append(d.Rows, row), append(d.rowAt, at)
+	return nil
+}
+
+func (d *draft) admit(name []byte, at, count, limit int, kind string) error {
+	if len(name) > d.limits.name {
+		return d.errorAt(at, "a name is longer than the limit of %d bytes", d.limits.name)
+	}
+	if count >= limit {
+		return d.errorAt(at, "the model has more than the limit of %d %s", limit, kind)
+	}
+	return nil
+}
+
+// count admits one more coefficient, found at an offset of src.
+func (d *draft) count(src *source, at int, coefficient float64) error {
+	if d.nonzeros++; d.nonzeros > d.limits.nonzeros {
+		return src.errorAt(at, "the model has more than the limit of %d nonzeros", d.limits.nonzeros)
+	}
+	if !(math.Abs(coefficient) < largestCoefficient) {
+		return src.errorAt(at, "the coefficient %v is too large: it must be finite and below %g", coefficient, largestCoefficient)
+	}
+	return nil
+}
+
+// largestCoefficient keeps every sum of coefficients, and every product of two, finite.
+const largestCoefficient = 1e100
+
+// addProduct adds a product to e. [draft.finish] puts its factors in order.
+func (d *draft) addProduct(e *model.Expression, left, right int, coefficient float64, at int) {
+	if coefficient != 0 {
+		e.Products = append(e.Products, model.Product{Parameter: left, Variable: right, Coefficient: coefficient})
+		d.factors = append(d.factors, factors{left, right, at})
+	}
+}
+
+// nameRows calls each row without a name after its position: R1, R2 and so on.
+func (d *draft) nameRows() {
+	for i := range d.Rows {
+		if row := &d.Rows[i]; row.Name == "" {
+			row.Name = unusedName("R"+strconv.Itoa(i+1), d.rows)
+			d.rows[row.Name] = i
+		}
+	}
+}
+
+func unusedName[T any](name string, used map[string]T) string {
+	for k, candidate := 2, name; ; k++ {
+		if _, taken := used[candidate]; !taken {
+			return candidate
+		}
+		candidate = name + "_" + strconv.Itoa(k)
+	}
+}
+
+func (d *draft) variableNames() []string {
+	names := make([]string, len(d.Variables))
+	for j, v := range d.Variables {
+		names[j] = v.Name
+	}
+	return names
+}
+
+func satisfiable(lower, upper float64) bool {
+	return lower <= upper && !math.IsInf(lower, 1) && !math.IsInf(upper, -1)
+}
+
+// check finds the faults that show only once all bounds and roles are known.
+// With a list of scenarios, the parameters' bounds do not matter.
+func (d *draft) check(listed bool) error {
+	for j, v := range d.Variables {
+		if satisfiable(v.Lower, v.Upper) || listed && v.Role == model.Uncertain {
+			continue
+		}
+		hint := ""
+		if v.Lower == 0 {
+			hint = " (a lower bound is 0 unless one is given)"
+		}
+		if v.Role == model.Uncertain {
+			hint += ", so the uncertainty set is empty"
+		}
+		return d.errorAt(d.boundAt[j], "%q has crossed bounds: no value lies from %v to %v%s", v.Name, v.Lower, v.Upper, hint)
+	}
+	for i, row := range d.Rows {
+		if !satisfiable(row.Lower, row.Upper) {
+			return d.errorAt(d.rowAt[i], "row %q has crossed bounds: no value lies from %v to %v", row.Name, row.Lower, row.Upper)
+		}
+	}
+	return d.checkProducts()
+}
+
+func (d *draft) checkProducts() error {
+	for _, f := range d.factors {
+		left, right := d.Variables[f.left], d.Variables[f.right]
+		if d.dropped[f.left] || d.dropped[f.right] || (left.Role == model.Uncertain) != (right.Role == model.Uncertain) {
+			continue
+		}
+		which := "neither is"
+		if left.Role == model.Uncertain {
+			which = "both are"
+		}
+		return d.errorAt(f.at, "the quadratic term %s * %s is not supported: a product must be an uncertain parameter times a decision, and %s uncertain",
+			left.Name, right.Name, which)
+	}
+	return nil
+}

@@ -1,0 +1,302 @@
+package modelfile
+
+import (
+	"bytes"
+	"math"
+	"slices"
+
+	"github.com/qccg/qccg/core/model"
+)
+
+// lpParser reads the LP format in the dialects of CPLEX, Gurobi, HiGHS, GLPK,
+// Pyomo, PuLP and JuMP, and as people type it.
+type lpParser struct {
+	scanner
+	section  lpSection
+	heading  token
+	sum      model.Expression // the row being read, with all variables on the left
+	binaries []int
+	glued    []token // names in Gurobi's files that could also be formulas
+}
+
+func parseLP(d *draft) error {
+	p := &lpParser{scanner: scanner{draft: d}}
+	p.next()
+	p.objective()
+	for p.err == nil && p.section != endSection {
+		p.readSection()
+	}
+	p.checkGluedNames()
+	for _, j := range p.binaries {
+		v := &d.Variables[j]
+		v.Lower, v.Upper = max(v.Lower, 0), min(v.Upper, 1)
+	}
+	return p.err
+}
+
+func (p *lpParser) readSection() {
+	section, end := p.keyword()
+	if section == noSection {
+		p.expected("a section such as Subject To")
+		return
+	}
+	p.section, p.heading = section, p.tok
+	p.resume(end)
+	if section == endSection && p.tok.kind != endOfFile {
+		p.fail(p.tok.at, "there is more text after End")
+	}
+	if section == minimizeSection || section == maximizeSection {
+		p.fail(p.heading.at, "a second objective is not supported")
+	}
+	for p.inSection() {
+		switch section {
+		case rowSection:
+			p.row()
+		case boundSection:
+			p.bound()
+		case integerSection, binarySection:
+			p.integer()
+		default:
+			p.fail(p.heading.at, "%s are not supported", section.unsupported())
+		}
+	}
+}
+
+// expected reports that the current token is not what the grammar needs.
+func (p *lpParser) expected(what string) {
+	if p.err != nil {
+		return
+	}
+	at, found := p.tok.at, p.text()
+	switch {
+	case p.tok.kind == endOfFile:
+		p.fail(p.last(), "the file stops before End, so it may have been cut short")
+	case p.tok.kind == arrow:
+		p.fail(at, "indicator constraints are not supported")
+	case p.tok.kind == power:
+		p.fail(at, "quadratic terms with a power are not supported: a product must be an uncertain parameter times a decision")
+	case p.tok.kind == comma && at > 0 && isDigit(p.data[at-1]):
+		p.fail(at, "a number cannot hold a comma: write a decimal point, and nothing between thousands")
+	case p.tok.kind == slash:
+		p.fail(at, "an LP file cannot divide: write the coefficient as a decimal number")
+	case found[0] == '(':
+		p.fail(at, "an LP file cannot group terms in parentheses: multiply them out")
+	case p.misspelledHeading(p.previous) != "":
+		p.fail(p.previous, "unknown section%s", p.misspelledHeading(p.previous))
+	case p.tok.first && p.previous < at && p.section != noSection:
+		p.fail(p.previous, "expected %s after this line, but line %d starts with %.40q%s", what, p.lineNumber(at), found, p.misspelledHeading(at))
+	default:
+		p.fail(at, "expected %s, found %.40q%s", what, found, p.misspelledHeading(at))
+	}
+}
+
+func (p *lpParser) objective() {
+	section, end := p.spelledKeyword()
+	if section != minimizeSection && section != maximizeSection {
+		p.expected("Minimize or Maximize to start an LP file (or NAME or ROWS to start an MPS file)")
+		return
+	}
+	p.section, p.Maximize = section, section == maximizeSection
+	if p.resume(end); p.tok.kind == colon {
+		p.next()
+	}
+	if bytes.HasPrefix(bytes.ToLower(p.data[p.tok.at:min(len(p.data), p.tok.at+20)]), []byte("multi-objective")) {
+		p.fail(p.tok.at, "multiple objectives are not supported")
+	}
+	if p.inSection() {
+		p.label()
+	}
+	at := p.tok.at
+	if p.inSection() {
+		constant := p.expression(1, acrossLines)
+		p.Constant += constant
+	}
+	if math.IsInf(p.Constant, 0) {
+		p.fail(at, "the objective's constant is infinite")
+	}
+	p.Objective = p.takeSum()
+	if section, _ := p.spelledKeyword(); section == rowSection {
+		p.tok.first = true // no term can follow without a sign, so this is the keyword
+	}
+	if p.inSection() {
+		p.expected("+, - or Subject To")
+	}
+}
+
+func (p *lpParser) takeSum() model.Expression {
+	e := model.Expression{Terms: slices.Clip(slices.Clone(p.sum.Terms)), Products: p.sum.Products}
+	p.sum = model.Expression{Terms: p.sum.Terms[:0]}
+	return e
+}
+
+func (p *lpParser) sumSize() int { return len(p.sum.Terms) + len(p.sum.Products) }
+
+// row reads  sum ~ sum  or  number ~ sum ~ number,  where ~ is a relation.
+func (p *lpParser) row() {
+	at := p.tok.at
+	name := p.label()
+	if rest := p.data[p.tok.at:]; len(rest) > 2 && (isWord(rest[:3], "s1:") || isWord(rest[:3], "s2:")) {
+		p.fail(at, "SOS constraints are not supported")
+	}
+	row := model.Row{Lower: math.Inf(-1), Upper: math.Inf(1)}
+	written := !p.tok.kind.isRelation()
+	left := p.expression(1, acrossLines)
+	first := p.relation()
+	if written && p.sumSize() == 0 {
+		p.reversedRow(&row, left, first)
+	} else {
+		right := p.side(-1)
+		limit(&row.Lower, &row.Upper, first, widen(right)-left)
+	}
+	if math.IsNaN(row.Lower) || math.IsNaN(row.Upper) {
+		p.fail(at, "both sides of the row are infinite")
+	}
+	if !p.tok.first && p.tok.kind != endOfFile && (p.tok.kind != nameToken || p.peek(p.tok.end).kind != colon) {
+		p.expected("the end of the row")
+	}
+	row.Expression = p.takeSum()
+	if p.err == nil {
+		p.stop(p.addRow(name, at, row))
+	}
+}
+
+// reversedRow reads the rest of a row that starts with a number and a relation.
+func (p *lpParser) reversedRow(row *model.Row, left float64, first tokenKind) {
+	middle := p.side(1)
+	if p.sumSize() > 0 && p.tok.kind == signToken {
+		middle += p.expression(1, acrossLines)
+	}
+	limit(&row.Lower, &row.Upper, mirror(first), widen(left)-middle)
+	if !p.tok.kind.isRelation() {
+		return
+	}
+	at, size := p.tok.at, p.sumSize()
+	second := p.relation()
+	right := p.side(-1)
+	if second != first || first == equalTo || p.sumSize() > size {
+		p.fail(at, "a range must be number <= sum <= number, or the same with >=")
+	}
+	limit(&row.Lower, &row.Upper, second, widen(right)-middle)
+}
+
+// side reads what follows a relation. It ends with its line, because a sign
+// on the next line starts a row without a name.
+func (p *lpParser) side(scale float64) float64 {
+	if p.tok.first && (!p.inSection() || p.peek(p.tok.end).kind == colon) || !p.startsTerm() {
+		p.expected("a right-hand side")
+	}
+	return p.expression(scale, withinLine)
+}
+
+func (p *lpParser) relation() tokenKind {
+	kind := p.tok.kind
+	if !kind.isRelation() {
+		p.expected("+, -, <=, >= or =")
+	}
+	p.next()
+	return kind
+}
+
+func mirror(relation tokenKind) tokenKind {
+	switch relation {
+	case atMost:
+		return atLeast
+	case atLeast:
+		return atMost
+	default:
+		return relation
+	}
+}
+
+func limit(lower, upper *float64, relation tokenKind, value float64) {
+	if relation != atMost {
+		*lower = value
+	}
+	if relation != atLeast {
+		*upper = value
+	}
+}
+
+// bound reads  x free,  x ~ number,  number ~ x  or  number ~ x ~ number.
+func (p *lpParser) bound() {
+	at := p.tok.at
+	first, left := endOfFile, 0.0
+	if p.tok.kind != nameToken || isWord(p.text(), "nan") {
+		left, first = p.boundValue(), p.boundRelation()
+	}
+	j := p.name()
+	if p.err != nil {
+		return
+	}
+	v := &p.Variables[j]
+	p.boundAt[j] = at
+	if first != endOfFile {
+		limit(&v.Lower, &v.Upper, mirror(first), left)
+	}
+	switch {
+	case first == endOfFile && isWord(p.text(), "free"):
+		v.Lower, v.Upper = math.Inf(-1), math.Inf(1)
+		p.next()
+	case first == endOfFile || p.tok.kind.isRelation():
+		second := p.boundRelation()
+		if first != endOfFile && (second != first || first == equalTo) {
+			p.fail(at, "two bounds must be number <= name <= number, or the same with >=")
+		}
+		limit(&v.Lower, &v.Upper, second, p.boundValue())
+	}
+	if !p.tok.first && p.tok.kind != endOfFile && !p.startsBound() {
+		p.expected("the end of the bound (a sum belongs under Subject To)")
+	}
+}
+
+// startsBound reports whether a further bound starts in the middle of a line.
+func (p *lpParser) startsBound() bool {
+	after := p.peek(p.tok.end)
+	return p.data[p.tok.at-1] <= ' ' && p.tok.kind != signToken &&
+		(after.kind.isRelation() || isWord(p.data[after.at:after.end], "free"))
+}
+
+func (p *lpParser) boundRelation() tokenKind {
+	if !p.tok.kind.isRelation() {
+		p.expected("<=, >=, = or free in a bound on one variable")
+	}
+	return p.relation()
+}
+
+func (p *lpParser) boundValue() float64 {
+	sign := p.signs()
+	p.refuseNaN()
+	if p.tok.kind != numberToken {
+		p.expected("a number in a bound on one variable")
+	}
+	value := widen(sign * p.tok.value)
+	p.next()
+	return value
+}
+
+// integer reads one name of a Generals or Binaries list.
+func (p *lpParser) integer() {
+	if p.tok.kind == comma {
+		p.next()
+		return
+	}
+	if _, known := p.variables[string(p.text())]; !known && p.tok.kind == nameToken {
+		if head, _, ok := bytes.Cut(p.text(), []byte{','}); ok {
+			if _, known := p.variables[string(head)]; known {
+				p.tok.end = p.tok.at + len(head)
+			}
+		} else if p.tok.first && bytes.IndexFunc(p.text(), notLetter) < 0 && p.misspelledHeading(p.tok.at) != "" {
+			p.fail(p.tok.at, "unknown section%s", p.misspelledHeading(p.tok.at))
+		} else if bytes.EqualFold(p.text(), []byte("free")) {
+			p.fail(p.tok.at, "a free variable belongs under Bounds, as: name free")
+		}
+	}
+	if j := p.name(); p.err == nil {
+		p.Variables[j].Integer = true
+		if p.section == binarySection {
+			p.binaries = append(p.binaries, j)
+		}
+	}
+}
+
+func notLetter(r rune) bool { return r|0x20 < 'a' || r|0x20 > 'z' }

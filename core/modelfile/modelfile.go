@@ -1,0 +1,82 @@
+// Package modelfile reads and writes two-stage models as LP and MPS files, and
+// reads idol's files and scenario lists.
+//
+// Whatever cannot be read for certain is refused. An error names the file, the
+// line and the cause, and shows the line.
+package modelfile
+
+import (
+	"io"
+
+	"github.com/qccg/qccg/core/model"
+)
+
+// Options say which variables have which role. The zero value takes the roles
+// from the file's @recourse and @uncertain comments.
+type Options struct {
+	// Recourse and Uncertain are patterns, in which only * and ? are special.
+	// Each list, if it is not empty, replaces the file's comments for its role.
+	Recourse, Uncertain []string
+	// Scenarios is the path of a CSV file that replaces the uncertainty set.
+	Scenarios string
+	// Aux, Par and Unc are the paths of idol's files: the second stage, the
+	// uncertain coefficients and the uncertainty set.
+	Aux, Par, Unc string
+	// Stdin is read for the path "-". Nil means the process's standard input.
+	Stdin io.Reader
+}
+
+// Read reads the LP or MPS file at path, which may be gzipped. The content
+// decides the format. The model is valid, holds no repeated or zero terms, and
+// is rid of the variables that modelling tools add for constants and ranges.
+// Every error means bad input.
+func Read(path string, o Options) (*model.Model, error) {
+	return (&reader{Options: o, limits: statedLimits()}).read(path)
+}
+
+// limits bound what one model may ask of the machine.
+type limits struct {
+	bytes, variables, rows, nonzeros, name, scenarios int
+}
+
+func statedLimits() limits {
+	return limits{bytes: 1 << 30, variables: 10_000_000, rows: 10_000_000, nonzeros: 50_000_000, name: 1000, scenarios: 1_000_000}
+}
+
+// reader reads the files of one model.
+type reader struct {
+	Options
+	limits    limits
+	usedStdin bool
+}
+
+func (r *reader) read(path string) (*model.Model, error) {
+	d, err := r.parse(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := d.assignRoles(r.Recourse, r.Uncertain); err != nil {
+		return nil, err
+	}
+	if err := d.check(r.Scenarios != ""); err != nil {
+		return nil, err
+	}
+	return d.finish(), nil
+}
+
+func (r *reader) parse(path string) (*draft, error) {
+	src, err := r.load(path)
+	if err != nil {
+		return nil, err
+	}
+	d := newDraft(src, r.limits)
+	if err := parseLP(d); err != nil {
+		return nil, err
+	}
+	if err := d.restoreNames(); err != nil {
+		return nil, err
+	}
+	d.nameRows()
+	d.findHelpers()
+	return d, nil
+}
