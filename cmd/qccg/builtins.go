@@ -4,6 +4,7 @@ import (
 	"os"
 
 	"github.com/qccg/qccg/plugins/control"
+	"github.com/qccg/qccg/plugins/highs"
 	"github.com/qccg/qccg/plugins/simanneal"
 	"github.com/qccg/qccg/sdk"
 )
@@ -15,6 +16,7 @@ const builtinArgument = "__plugin"
 func builtins() []sdk.Plugin {
 	return []sdk.Plugin{
 		// Solvers, in the order in which "auto" tries them.
+		highs.Plugin(),
 
 		// Samplers.
 		simanneal.Plugin(),

@@ -1,0 +1,93 @@
+// Package native finds and opens shared libraries, without cgo.
+package native
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"unsafe"
+)
+
+// Library is an open shared library. It is never closed.
+type Library struct {
+	// Path is the file, or the bare name if the system's loader found it.
+	Path   string
+	handle uintptr
+	err    error
+}
+
+// Open opens the library at path. If path is empty, it opens the first of the
+// names that is beside the executable, in ../lib of it, in the user's data
+// folder, or known to the system.
+func Open(path string, names ...string) (*Library, error) {
+	if path == "" {
+		path = find(names)
+	}
+	if path != "" {
+		names = []string{path}
+	}
+	var first error
+	for _, name := range names {
+		handle, err := open(name)
+		if err == nil {
+			return &Library{Path: name, handle: handle}, nil
+		}
+		if first == nil {
+			first = err
+		}
+	}
+	return nil, first
+}
+
+func find(names []string) string {
+	for _, folder := range folders() {
+		for _, name := range names {
+			path := filepath.Join(folder, name)
+			if _, err := os.Stat(path); err == nil {
+				return path
+			}
+		}
+	}
+	return ""
+}
+
+func folders() []string {
+	var list []string
+	if executable, err := os.Executable(); err == nil {
+		list = append(list, filepath.Dir(executable), filepath.Join(filepath.Dir(executable), "..", "lib"))
+	}
+	if data := os.Getenv("XDG_DATA_HOME"); filepath.IsAbs(data) {
+		return append(list, filepath.Join(data, "qccg", "lib"))
+	}
+	if home, err := os.UserHomeDir(); err == nil {
+		list = append(list, filepath.Join(home, ".local", "share", "qccg", "lib"))
+	}
+	return list
+}
+
+// Symbol returns a function's address. If there is none, [Library.Err] says so.
+func (l *Library) Symbol(name string) uintptr {
+	address, err := symbol(l.handle, name)
+	if err != nil && l.err == nil {
+		l.err = fmt.Errorf("%s has no function %s", l.Path, name)
+	}
+	return address
+}
+
+// Err names the first symbol that was not found.
+func (l *Library) Err() error { return l.err }
+
+// Names picks the file names for this operating system.
+func Names(linux, darwin, windows []string) []string {
+	switch runtime.GOOS {
+	case "darwin":
+		return darwin
+	case "windows":
+		return windows
+	}
+	return linux
+}
+
+// First is the address of a slice's first element, for passing to C.
+func First[T any](s []T) unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(s)) }
