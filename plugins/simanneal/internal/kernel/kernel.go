@@ -5,6 +5,8 @@
 // instruction set gives the same bits.
 package kernel
 
+//go:generate go run -C generate . -out ../sweep_amd64.s -stubs ../sweep_amd64.go -pkg kernel
+
 import "unsafe"
 
 // Lane is the type of one replica's local fields. The narrower it is, the more
@@ -23,7 +25,7 @@ func Lanes[T Lane]() int { return vectorBytes / int(unsafe.Sizeof(T(0))) }
 func Vectors[T Lane](n int) []T {
 	lanes := Lanes[T]()
 	all := make([]T, (n+1)*lanes)
-	skip := int(-uintptr(unsafe.Pointer(&all[0]))%vectorBytes) * lanes / vectorBytes //nolint:gosec // only the address is read
+	skip := int(-uintptr(unsafe.Pointer(&all[0]))%vectorBytes) * lanes / vectorBytes
 	return all[skip:][:n*lanes]
 }
 
@@ -48,11 +50,8 @@ type Batch[T Lane] struct {
 	Live int
 }
 
-// The generator is Knuth's for MMIX.
-const (
-	multiplier = 6364136223846793005
-	increment  = 1442695040888963407
-)
+// multiplier is the one that Knuth gives for MMIX.
+const multiplier = 6364136223846793005
 
 // Set is an instruction set.
 type Set string

@@ -7,7 +7,7 @@ func (b *Batch[T]) sweepPortable(sweeps int) {
 	lanes := Lanes[T]()
 	for range sweeps {
 		for i := range len(b.Start) - 1 {
-			b.Random = b.Random*multiplier + increment
+			b.Random = b.Random*multiplier + 1
 			state := b.State[i*lanes:][:b.Live]
 			flips := accepted(state, b.Field[i*lanes:], b.Thresholds[b.Random>>(64-b.TableBits):])
 			neighbors, weights := b.Neighbor[b.Start[i]:b.Start[i+1]], b.Weight[b.Start[i]:b.Start[i+1]]

@@ -1,3 +1,5 @@
+//go:build !amd64 || purego
+
 package kernel
 
 // Supported lists the sets that this processor has, the fastest first.
