@@ -108,11 +108,12 @@ func DualRay(p *sdk.Problem, y []float64) error {
 			scale = max(scale, math.Abs(v)*largest(p.Rows[i].Value))
 		}
 	}
-	margin := 0.0
+	margin, size := 0.0, 0.0
 	for i, v := range y {
 		r := &p.Rows[i]
 		if at := side(v, r.Lower, r.Upper); !math.IsInf(at, 0) {
 			margin += v * at
+			size += math.Abs(v * at)
 		} else if v != 0 && math.Abs(v)*largest(r.Value) > rayNoise*scale {
 			return fmt.Errorf("row %d has the multiplier %g, but no side of that sign", i, v)
 		}
@@ -121,11 +122,12 @@ func DualRay(p *sdk.Problem, y []float64) error {
 		c := &p.Columns[j]
 		if at := side(-t.sum, c.Lower, c.Upper); !math.IsInf(at, 0) {
 			margin -= t.sum * at
+			size += math.Abs(t.sum * at)
 		} else if math.Abs(t.sum) > rayTol*t.size+rayNoise*scale {
 			return fmt.Errorf("the combined row has %g in column %d, which has no bound that way", t.sum, j)
 		}
 	}
-	if !(margin > 0) {
+	if !(margin > 100*rayNoise*size) {
 		return fmt.Errorf("the combined row can be met, with %g to spare", math.Abs(margin))
 	}
 	return nil

@@ -7,8 +7,10 @@ import (
 	"testing"
 
 	"github.com/qccg/qccg/plugins/control"
+	"github.com/qccg/qccg/plugins/glpk"
 	"github.com/qccg/qccg/plugins/highs"
 	"github.com/qccg/qccg/plugins/simanneal"
+	"github.com/qccg/qccg/plugins/simplex"
 	"github.com/qccg/qccg/sdk"
 )
 
@@ -16,7 +18,7 @@ import (
 // If its library is missing, the test is skipped, or fails if CI is set.
 func Solver(t testing.TB, name string) sdk.Solver {
 	t.Helper()
-	plugin := find(t, name, highs.Plugin())
+	plugin := find(t, name, highs.Plugin(), glpk.Plugin(), simplex.Plugin())
 	configure(t, plugin, plugin.Solver)
 	return plugin.Solver
 }

@@ -5,8 +5,7 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/ebitengine/purego"
-
+	"github.com/qccg/qccg/plugins/internal/driver"
 	"github.com/qccg/qccg/plugins/internal/native"
 	"github.com/qccg/qccg/sdk"
 )
@@ -20,7 +19,7 @@ type handle struct {
 }
 
 func (b *backend) create() *handle {
-	ptr, _, _ := purego.SyscallN(uintptr(b.lib.create))
+	ptr := b.lib.create.Pointer()
 	h := &handle{backend: b, ptr: ptr}
 	h.setText("output_flag", "false")
 	h.setInt("threads", 1)
@@ -29,24 +28,24 @@ func (b *backend) create() *handle {
 		h.setFloat(name, math.Inf(1))
 	}
 	for name, value := range b.options {
-		b.lib.setText.call(ptr, uintptr(cString(name)), uintptr(cString(value)))
+		b.lib.setText.Call(ptr, uintptr(cString(name)), uintptr(cString(value)))
 	}
-	b.lib.setCallback.call(ptr, interruptCallback(), 0)
+	b.lib.setCallback.Call(ptr, interruptCallback(), 0)
 	return h
 }
 
-func (h *handle) destroy() { h.lib.destroy.call(h.ptr) }
+func (h *handle) destroy() { h.lib.destroy.Call(h.ptr) }
 
 func (h *handle) must(status int32) { h.refused = h.refused || status == statusError }
 
 func (h *handle) setText(name, value string) bool {
 	_, users := h.options[name]
-	return users || h.lib.setText.call(h.ptr, uintptr(cString(name)), uintptr(cString(value))) != statusError
+	return users || h.lib.setText.Call(h.ptr, uintptr(cString(name)), uintptr(cString(value))) != statusError
 }
 
 func (h *handle) setInt(name string, value int) {
 	if _, users := h.options[name]; !users {
-		h.lib.setInt.call(h.ptr, uintptr(cString(name)), uintptr(min(value, math.MaxInt32)))
+		h.lib.setInt.Call(h.ptr, uintptr(cString(name)), uintptr(min(value, math.MaxInt32)))
 	}
 }
 
@@ -56,9 +55,9 @@ func (h *handle) setFloat(name string, value float64) {
 	}
 }
 
-func info[T int32 | int64 | float64](h *handle, get function, name string) T {
+func info[T int32 | int64 | float64](h *handle, get native.Function, name string) T {
 	var value T
-	get.call(h.ptr, uintptr(cString(name)), uintptr(unsafe.Pointer(&value)))
+	get.Call(h.ptr, uintptr(cString(name)), uintptr(unsafe.Pointer(&value)))
 	return value
 }
 
@@ -68,11 +67,7 @@ func (h *handle) iterations() int {
 
 // load gives an empty handle the problem, without its integrality.
 func (h *handle) load(p *sdk.Problem) {
-	columns := make([]sdk.NewColumn, len(p.Columns))
-	for j, c := range p.Columns {
-		columns[j].Column = c
-	}
-	h.grow(columns, p.Rows)
+	h.grow(driver.NewColumns(p), p.Rows)
 	h.must(h.lib.setOffset(h.ptr, p.Offset))
 }
 
@@ -96,7 +91,7 @@ func (h *handle) grow(columns []sdk.NewColumn, rows []sdk.Row) {
 			costs[j] = c.Cost
 			v.add(c.Lower, c.Upper, c.Entries)
 		}
-		h.must(h.lib.addCols.call(h.ptr, uintptr(len(columns)), uintptr(native.First(costs)),
+		h.must(h.lib.addCols.Call(h.ptr, uintptr(len(columns)), uintptr(native.First(costs)),
 			uintptr(native.First(v.lower)), uintptr(native.First(v.upper)), uintptr(len(v.index)),
 			uintptr(native.First(v.start)), uintptr(native.First(v.index)), uintptr(native.First(v.value))))
 	}
@@ -105,7 +100,7 @@ func (h *handle) grow(columns []sdk.NewColumn, rows []sdk.Row) {
 		for _, r := range rows {
 			v.add(r.Lower, r.Upper, r.Entries)
 		}
-		h.must(h.lib.addRows.call(h.ptr, uintptr(len(rows)),
+		h.must(h.lib.addRows.Call(h.ptr, uintptr(len(rows)),
 			uintptr(native.First(v.lower)), uintptr(native.First(v.upper)), uintptr(len(v.index)),
 			uintptr(native.First(v.start)), uintptr(native.First(v.index)), uintptr(native.First(v.value))))
 	}
@@ -113,8 +108,8 @@ func (h *handle) grow(columns []sdk.NewColumn, rows []sdk.Row) {
 
 // run solves, and returns the model's status.
 func (h *handle) run(ctx context.Context) int32 {
-	h.interruptible(ctx, func() { h.lib.run.call(h.ptr) })
-	return h.lib.modelStatus.call(h.ptr)
+	h.interruptible(ctx, func() { h.lib.run.Call(h.ptr) })
+	return h.lib.modelStatus.Call(h.ptr)
 }
 
 // interruptible makes a call that HiGHS cuts short if ctx ends.
@@ -127,7 +122,7 @@ func (h *handle) interruptible(ctx context.Context, call func()) {
 	started := make(chan struct{})
 	stop := context.AfterFunc(ctx, func() {
 		for _, kind := range callbacks {
-			h.lib.startCallback.call(h.ptr, kind)
+			h.lib.startCallback.Call(h.ptr, kind)
 		}
 		close(started)
 	})
@@ -135,7 +130,7 @@ func (h *handle) interruptible(ctx context.Context, call func()) {
 	if !stop() {
 		<-started
 		for _, kind := range callbacks {
-			h.lib.stopCallback.call(h.ptr, kind)
+			h.lib.stopCallback.Call(h.ptr, kind)
 		}
 	}
 }

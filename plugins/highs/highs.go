@@ -25,7 +25,7 @@ func Plugin() sdk.Plugin {
 }
 
 type solver struct {
-	driver driver.Solver
+	driver.Solver
 	detail string
 }
 
@@ -39,18 +39,11 @@ func (s *solver) Configure(_ context.Context, setup sdk.Setup) error {
 	if err := b.parseOptions(setup.Options.String("options")); err != nil {
 		return fmt.Errorf("%w: plugins.highs.options: %w", sdk.ErrInvalid, err)
 	}
-	s.driver.Backend, s.detail = b, fmt.Sprintf("HiGHS %s (%s)", lib.version, lib.path)
+	s.Backend, s.detail = b, fmt.Sprintf("HiGHS %s (%s)", lib.version, lib.path)
 	return nil
 }
 
 func (s *solver) Describe() sdk.Traits { return sdk.Traits{Detail: s.detail} }
-
-func (s *solver) Load(ctx context.Context, p *sdk.Problem) (sdk.Model, error) {
-	if s.driver.Backend == nil {
-		return nil, fmt.Errorf("%w: the highs plugin has not been configured", sdk.ErrUnavailable)
-	}
-	return s.driver.Load(ctx, p)
-}
 
 type backend struct {
 	lib *library

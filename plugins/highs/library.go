@@ -36,25 +36,15 @@ const (
 	strategyPrimal = 4
 )
 
-// function is a C function of integers and pointers. Calling it needs no
-// reflection, which would cost as much as a small warm solve.
-type function uintptr
-
-//go:uintptrescapes
-func (f function) call(args ...uintptr) int32 {
-	result, _, _ := purego.SyscallN(uintptr(f), args...)
-	return int32(result) //nolint:gosec // the C function returns 32 bits
-}
-
 type library struct {
 	path, version string
 
-	create, destroy, run, clearSolver, modelStatus         function
-	addCols, addRows, setColBounds, setRowBounds, setCosts function
-	setIntegrality, setSolution, setBasis                  function
-	solution, basis, dualRay, primalRay                    function
-	setInt, setText, intInfo, int64Info, doubleInfo        function
-	setCallback, startCallback, stopCallback               function
+	create, destroy, run, clearSolver, modelStatus         native.Function
+	addCols, addRows, setColBounds, setRowBounds, setCosts native.Function
+	setIntegrality, setSolution, setBasis                  native.Function
+	solution, basis, dualRay, primalRay                    native.Function
+	setInt, setText, intInfo, int64Info, doubleInfo        native.Function
+	setCallback, startCallback, stopCallback               native.Function
 
 	setDouble func(h uintptr, name string, value float64) int32
 	setOffset func(h uintptr, offset float64) int32
@@ -66,7 +56,7 @@ func load(path string) (*library, error) {
 	if err != nil {
 		return nil, err
 	}
-	find := func(name string) function { return function(file.Symbol("Highs_" + name)) }
+	find := func(name string) native.Function { return file.Function("Highs_" + name) }
 	lib := &library{
 		path: file.Path, create: find("create"), destroy: find("destroy"), run: find("run"),
 		clearSolver: find("clearSolver"), modelStatus: find("getModelStatus"),
@@ -83,12 +73,12 @@ func load(path string) (*library, error) {
 	if err := file.Err(); err != nil {
 		return nil, err
 	}
-	if size := sizeOfInt.call(0); size != 4 {
+	if size := sizeOfInt.Call(0); size != 4 {
 		return nil, fmt.Errorf("%s was built with integers of %d bytes, not 4", file.Path, size)
 	}
 	purego.RegisterFunc(&lib.setDouble, uintptr(setDouble))
 	purego.RegisterFunc(&lib.setOffset, uintptr(setOffset))
-	lib.version = fmt.Sprintf("%d.%d.%d", major.call(), minor.call(), patch.call())
+	lib.version = fmt.Sprintf("%d.%d.%d", major.Call(), minor.Call(), patch.Call())
 	return lib, nil
 }
 

@@ -49,11 +49,11 @@ func (l *lp) Set(v *sdk.Variant) {
 	l.setBounds(l.lib.setColBounds, v.ColumnBounds)
 	l.setBounds(l.lib.setRowBounds, v.RowBounds)
 	if n := len(v.Costs.Index); n > 0 {
-		l.must(l.lib.setCosts.call(l.ptr, uintptr(n), uintptr(native.First(v.Costs.Index)), uintptr(native.First(v.Costs.Value))))
+		l.must(l.lib.setCosts.Call(l.ptr, uintptr(n), uintptr(native.First(v.Costs.Index)), uintptr(native.First(v.Costs.Value))))
 	}
 }
 
-func (l *lp) setBounds(set function, list []sdk.Bounds) {
+func (l *lp) setBounds(set native.Function, list []sdk.Bounds) {
 	if len(list) == 0 {
 		return
 	}
@@ -62,7 +62,7 @@ func (l *lp) setBounds(set function, list []sdk.Bounds) {
 	for _, b := range list {
 		v.index, v.lower, v.upper = append(v.index, b.Index), append(v.lower, b.Lower), append(v.upper, b.Upper)
 	}
-	l.must(set.call(l.ptr, uintptr(len(list)), uintptr(native.First(v.index)), uintptr(native.First(v.lower)), uintptr(native.First(v.upper))))
+	l.must(set.Call(l.ptr, uintptr(len(list)), uintptr(native.First(v.index)), uintptr(native.First(v.lower)), uintptr(native.First(v.upper))))
 }
 
 // choose follows the job's hints at first. Later attempts drop them, and vary
@@ -148,7 +148,7 @@ func (l *lp) Solve(ctx context.Context, job *sdk.Job, attempt int) sdk.Solution 
 
 	columns, rows := len(l.p.Columns), len(l.p.Rows)
 	s := sdk.Solution{Iterations: l.iterations(), Point: make([]float64, columns), Duals: make([]float64, rows)}
-	l.lib.solution.call(l.ptr, uintptr(native.First(s.Point)), 0, 0, uintptr(native.First(s.Duals)))
+	l.lib.solution.Call(l.ptr, uintptr(native.First(s.Point)), 0, 0, uintptr(native.First(s.Duals)))
 	switch status {
 	case modelOptimal, modelUnknown: // HiGHS doubts its optimum when Unknown; the driver decides
 		s.Status = sdk.Optimal
@@ -172,10 +172,10 @@ func (l *lp) Solve(ctx context.Context, job *sdk.Job, attempt int) sdk.Solution 
 }
 
 // ray may cost a solve, if presolve found the answer.
-func (l *lp) ray(ctx context.Context, get function, size int) []float64 {
+func (l *lp) ray(ctx context.Context, get native.Function, size int) []float64 {
 	var found int32
 	ray := make([]float64, size)
-	l.interruptible(ctx, func() { get.call(l.ptr, uintptr(unsafe.Pointer(&found)), uintptr(native.First(ray))) })
+	l.interruptible(ctx, func() { get.Call(l.ptr, uintptr(unsafe.Pointer(&found)), uintptr(native.First(ray))) })
 	if found == 0 {
 		return nil
 	}
@@ -189,7 +189,7 @@ func (l *lp) setBasis(basis []sdk.BasisStatus) {
 	for k, place := range basis {
 		places[k] = int32(place)
 	}
-	l.lib.setBasis.call(l.ptr, uintptr(native.First(places)), uintptr(native.First(places[len(l.p.Columns):])))
+	l.lib.setBasis.Call(l.ptr, uintptr(native.First(places)), uintptr(native.First(places[len(l.p.Columns):])))
 }
 
 func (l *lp) basis() []sdk.BasisStatus {
@@ -197,7 +197,7 @@ func (l *lp) basis() []sdk.BasisStatus {
 		return nil
 	}
 	places := make([]int32, len(l.p.Columns)+len(l.p.Rows))
-	l.lib.basis.call(l.ptr, uintptr(native.First(places)), uintptr(native.First(places[len(l.p.Columns):])))
+	l.lib.basis.Call(l.ptr, uintptr(native.First(places)), uintptr(native.First(places[len(l.p.Columns):])))
 	basis := make([]sdk.BasisStatus, len(places))
 	for k, place := range places {
 		if place != basisNonbasic {

@@ -45,12 +45,12 @@ func (b *backend) search(ctx context.Context, p *sdk.Problem, job *sdk.Job, pres
 			integrality[j] = 1
 		}
 	}
-	h.must(h.lib.setIntegrality.call(h.ptr, 0, uintptr(len(integrality)-1), uintptr(native.First(integrality))))
+	h.must(h.lib.setIntegrality.Call(h.ptr, 0, uintptr(len(integrality)-1), uintptr(native.First(integrality))))
 	if h.refused {
 		return driver.Failure("HiGHS refused the MILP's numbers")
 	}
 	if len(job.Start) > 0 {
-		h.lib.setSolution.call(h.ptr, uintptr(native.First(job.Start)), 0, 0, 0)
+		h.lib.setSolution.Call(h.ptr, uintptr(native.First(job.Start)), 0, 0, 0)
 	}
 	s := h.searchResult(h.run(ctx), len(p.Columns))
 	if job.Cutoff == nil || math.IsInf(*job.Cutoff, 1) {
@@ -118,7 +118,7 @@ func (h *handle) searchResult(status int32, columns int) sdk.Solution {
 	if s.Status == sdk.Optimal || info[int32](h, h.lib.intInfo, "primal_solution_status") == solutionFeasible {
 		s.Objective = info[float64](h, h.lib.doubleInfo, "objective_function_value")
 		s.Point = make([]float64, columns)
-		h.lib.solution.call(h.ptr, uintptr(native.First(s.Point)), 0, 0, 0)
+		h.lib.solution.Call(h.ptr, uintptr(native.First(s.Point)), 0, 0, 0)
 	}
 	return s
 }

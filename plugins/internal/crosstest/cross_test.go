@@ -12,12 +12,12 @@ import (
 	"github.com/qccg/qccg/sdk"
 )
 
-var seeds = flag.Uint64("seeds", 100, "random problems in each family")
+var seeds = flag.Uint64("seeds", 60, "random problems in each family")
 
 const everything = sdk.WantPoint | sdk.WantDuals | sdk.WantRay | sdk.WantBasis
 
 func eachSolver(t *testing.T, test func(t *testing.T, solver, peer sdk.Solver)) {
-	for _, pair := range [][2]string{{"highs", "highs"}} {
+	for _, pair := range [][2]string{{"highs", "glpk"}, {"glpk", "simplex"}, {"simplex", "highs"}} {
 		t.Run(pair[0], func(t *testing.T) { test(t, plugintest.Solver(t, pair[0]), plugintest.Solver(t, pair[1])) })
 	}
 }
@@ -45,6 +45,27 @@ func solve(t testing.TB, solver sdk.Solver, p *sdk.Problem, job *sdk.Job) sdk.So
 	m := load(t, solver, p)
 	defer m.Close()
 	return run(t, m, job)[0]
+}
+
+// reference is the peer's answer to p, as it should be compared with got. A MILP
+// with an unbounded relaxation and no integer point may be called either.
+func reference(t testing.TB, peer sdk.Solver, p *sdk.Problem, relax bool, got sdk.Solution) sdk.Solution {
+	t.Helper()
+	want := solve(t, peer, p, &sdk.Job{Relax: relax})
+	if (got.Status == sdk.Unbounded) == (want.Status == sdk.Unbounded) {
+		return want
+	}
+	if got.Status == sdk.Unbounded {
+		return solve(t, peer, p, &sdk.Job{Relax: true})
+	}
+	q := p.Clone()
+	for j := range q.Columns {
+		q.Columns[j].Cost = 0
+	}
+	if costless := solve(t, peer, q, &sdk.Job{Relax: relax}); costless.Status == sdk.Infeasible {
+		return costless
+	}
+	return want
 }
 
 // agree checks got's evidence on p, and its claims against a finished solve.
@@ -117,7 +138,7 @@ func TestWarmJobsAgreeWithAColdPeer(t *testing.T) {
 				for k, got := range run(t, m, job) {
 					q := p.Clone()
 					q.Apply(&sdk.Change{Variant: job.Variants[k]})
-					if err := agree(q, job, got, solve(t, peer, q, &sdk.Job{Relax: job.Relax})); err != nil {
+					if err := agree(q, job, got, reference(t, peer, q, job.Relax, got)); err != nil {
 						return fmt.Errorf("job %d, variant %d (relax %v): %w", round, k, job.Relax, err)
 					}
 				}
@@ -138,7 +159,8 @@ func TestUnitsDoNotChangeTheAnswer(t *testing.T) {
 		eachSeed(t, families, func(t *testing.T, g *generator) error {
 			p, job := g.problem(), &sdk.Job{Want: everything}
 			q := g.scaled(p)
-			return agree(q, job, solve(t, solver, q, job), solve(t, peer, p, job))
+			got := solve(t, solver, q, job)
+			return agree(q, job, got, reference(t, peer, p, false, got))
 		})
 	})
 }

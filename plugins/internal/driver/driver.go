@@ -33,7 +33,7 @@ type LP interface {
 	Set(v *sdk.Variant)
 	// Solve sets Status and Iterations, and what it has of Point, Duals and
 	// Ray, wanted or not. The driver works out Objective and Bound from them.
-	// Attempts after attempt 0 start cold, each in a way of its own.
+	// Each attempt after attempt 0 takes another way, and one of them starts cold.
 	Solve(ctx context.Context, job *sdk.Job, attempt int) sdk.Solution
 	Close()
 }
@@ -49,19 +49,17 @@ type Solver struct {
 
 // Load implements [sdk.Solver].
 func (s *Solver) Load(_ context.Context, p *sdk.Problem) (sdk.Model, error) {
+	if s.Backend == nil {
+		return nil, fmt.Errorf("%w: the solver has not been configured", sdk.ErrUnavailable)
+	}
 	if err := p.Validate(); err != nil {
 		return nil, err
 	}
 	if err := s.admit(len(p.Columns), len(p.Rows)); err != nil {
 		return nil, err
 	}
-	m := &model{solver: s, state: state{problem: sdk.Problem{Offset: p.Offset}}}
-	change := sdk.Change{Columns: make([]sdk.NewColumn, len(p.Columns)), Rows: p.Rows}
-	for j, column := range p.Columns {
-		change.Columns[j].Column = column
-	}
-	m.apply(&change)
-	m.calls = s.thread.hold()
+	m := &model{solver: s, calls: s.thread.hold()}
+	m.load(p)
 	return m, nil
 }
 

@@ -32,7 +32,7 @@ func solveMILP(ctx context.Context, backend Backend, original *sdk.Problem, job 
 	search.best.Bound = math.Inf(1)
 	search.offer(Rounded(p, job.Start))
 	search.explore(ctx, math.Inf(-1))
-	return search.result()
+	return concluded(search.best, job)
 }
 
 // A search guards against leaks. In x ≤ M·z, a backend takes a tiny z for zero
@@ -171,8 +171,8 @@ func (s *search) split(ctx context.Context, j int, value, bound float64) {
 	*c = whole
 }
 
-func (s *search) result() sdk.Solution {
-	r := s.best
+// concluded gives a finished search, whose status is still Optimal, the status that its bound implies.
+func concluded(r sdk.Solution, job *sdk.Job) sdk.Solution {
 	r.Bound = min(r.Bound, r.Objective)
 	switch {
 	case r.Status == sdk.Unbounded:
@@ -180,7 +180,7 @@ func (s *search) result() sdk.Solution {
 	case r.Status != sdk.Optimal:
 	case math.IsInf(r.Bound, 1):
 		r.Status = sdk.Infeasible
-	case s.job.Cutoff != nil && r.Bound >= *s.job.Cutoff && !Closed(&s.job, r.Objective, r.Bound):
+	case job.Cutoff != nil && r.Bound >= *job.Cutoff && !Closed(job, r.Objective, r.Bound):
 		r.Status = sdk.CutOff
 	}
 	return r
@@ -188,8 +188,12 @@ func (s *search) result() sdk.Solution {
 
 // Closed reports whether the bound is within the job's gap of the objective.
 func Closed(job *sdk.Job, objective, bound float64) bool {
+	return !math.IsInf(objective, 0) && objective-bound <= allowedGap(job, objective)
+}
+
+func allowedGap(job *sdk.Job, objective float64) float64 {
 	size := math.Abs(objective)
-	return !math.IsInf(size, 0) && objective-bound <= max(job.AbsoluteGap, job.RelativeGap*size, sameTol*(1+size))
+	return max(job.AbsoluteGap, job.RelativeGap*size, sameTol*(1+size))
 }
 
 // Rounded is a copy of x with the integer columns whole and within their bounds.
@@ -205,4 +209,24 @@ func Rounded(p *sdk.Problem, x []float64) []float64 {
 		}
 	}
 	return x
+}
+
+// Spread is the ratio of the largest entry of p to the smallest, or that of its
+// costs if that is greater. Both ranges include 1.
+func Spread(p *sdk.Problem) float64 {
+	entries, costs := sides{1, 1}, sides{1, 1}
+	widen := func(s *sides, value float64) {
+		if value != 0 {
+			*s = sides{min(s.lower, math.Abs(value)), max(s.upper, math.Abs(value))}
+		}
+	}
+	for _, c := range p.Columns {
+		widen(&costs, c.Cost)
+	}
+	for _, r := range p.Rows {
+		for _, a := range r.Value {
+			widen(&entries, a)
+		}
+	}
+	return max(entries.upper/entries.lower, costs.upper/costs.lower)
 }

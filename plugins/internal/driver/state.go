@@ -62,6 +62,20 @@ func (l *layer[T]) move(n int, override func(k int) (int32, T), changed func(int
 	l.stale, l.spare = overridden, l.stale
 }
 
+func (s *state) load(p *sdk.Problem) {
+	s.problem.Offset = p.Offset
+	s.apply(&sdk.Change{Columns: NewColumns(p), Rows: p.Rows})
+}
+
+// NewColumns are the columns of p, to be added before its rows.
+func NewColumns(p *sdk.Problem) []sdk.NewColumn {
+	columns := make([]sdk.NewColumn, len(p.Columns))
+	for j, column := range p.Columns {
+		columns[j].Column = column
+	}
+	return columns
+}
+
 // apply makes a lasting change. Its bounds and costs take force at the next moveTo.
 func (s *state) apply(c *sdk.Change) {
 	rows := slices.Clone(c.Rows)

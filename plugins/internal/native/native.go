@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"runtime"
 	"unsafe"
+
+	"github.com/ebitengine/purego"
 )
 
 // Library is an open shared library. It is never closed.
@@ -66,13 +68,40 @@ func folders() []string {
 	return list
 }
 
-// Symbol returns a function's address. If there is none, [Library.Err] says so.
-func (l *Library) Symbol(name string) uintptr {
+// Function finds a function. If there is none, [Library.Err] says so.
+func (l *Library) Function(name string) Function {
 	address, err := symbol(l.handle, name)
 	if err != nil && l.err == nil {
 		l.err = fmt.Errorf("%s has no function %s", l.Path, name)
 	}
-	return address
+	return Function(address)
+}
+
+// Function is a C function of integers and pointers. Calling it needs no
+// reflection, which would cost as much as a small warm solve.
+type Function uintptr
+
+// Call calls a function that returns an int, or nothing.
+//
+//go:uintptrescapes
+func (f Function) Call(args ...uintptr) int32 {
+	result, _, _ := purego.SyscallN(uintptr(f), args...)
+	return int32(result) //nolint:gosec // a C int has 32 bits
+}
+
+// Pointer calls a function of no arguments that returns a pointer.
+func (f Function) Pointer() uintptr {
+	result, _, _ := purego.SyscallN(uintptr(f))
+	return result
+}
+
+// String copies a C string.
+func String(text *byte) string {
+	length := 0
+	for *(*byte)(unsafe.Add(unsafe.Pointer(text), length)) != 0 {
+		length++
+	}
+	return string(unsafe.Slice(text, length))
 }
 
 // Err names the first symbol that was not found.
