@@ -4,8 +4,10 @@ import (
 	"os"
 
 	"github.com/qccg/qccg/plugins/control"
+	"github.com/qccg/qccg/plugins/glpk"
 	"github.com/qccg/qccg/plugins/highs"
 	"github.com/qccg/qccg/plugins/simanneal"
+	"github.com/qccg/qccg/plugins/simplex"
 	"github.com/qccg/qccg/sdk"
 )
 
@@ -17,6 +19,8 @@ func builtins() []sdk.Plugin {
 	return []sdk.Plugin{
 		// Solvers, in the order in which "auto" tries them.
 		highs.Plugin(),
+		glpk.Plugin(),
+		simplex.Plugin(),
 
 		// Samplers.
 		simanneal.Plugin(),
