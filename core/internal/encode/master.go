@@ -22,6 +22,8 @@ const (
 	Recourse
 )
 
+func (k Kind) String() string { return [...]string{"first_stage", "epigraph", "recourse"}[k] }
+
 // Master is a mixed-integer program with its parts labelled. Its first columns
 // are the first stage. Columns may be unbounded, but the relaxation has an optimum.
 type Master struct {

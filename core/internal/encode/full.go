@@ -1,0 +1,216 @@
+package encode
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/qccg/qccg/internal/qubofile"
+	"github.com/qccg/qccg/sdk"
+)
+
+// FullOptions tune the full encoding. Each zero stands for a derived value.
+type FullOptions struct {
+	// Step is the grid on which continuous variables are expanded.
+	Step float64
+	// Bits is the most bits that one continuous variable gets.
+	Bits int
+	// Penalty is the weight ρ of every row's squared residual.
+	Penalty float64
+	// NoRepair takes a decoded sample as it is, or rejects it.
+	NoRepair bool
+	// Retries is how often one master is annealed again for want of a feasible sample.
+	Retries int
+}
+
+const (
+	defaultBits    = 10
+	defaultRetries = 3
+	fullReads      = 32
+	fullSweeps     = 250
+	// mostBits is the longest expansion that float64 holds exactly.
+	mostBits = 52
+	// fullUnits and exactUnits are as rowUnits, with a derived step and with a given one.
+	fullUnits, exactUnits = 1 << 20, 1 << 26
+	// mostCouplings is the largest QUBO that is built, however much memory there is.
+	mostCouplings = 1 << 24
+	// couplingBytes is what one coupling takes here, on the wire and in the sampler.
+	couplingBytes = 96
+)
+
+// Full is the paper's RMP-2-QUBO: each row gets a slack, each variable and
+// slack a binary expansion, and each row's residual a squared penalty.
+type Full struct {
+	sampler sampler
+	options FullOptions
+	value   valueFunction
+}
+
+// NewFull returns the full encoding.
+func NewFull(c Config, o FullOptions) *Full {
+	return &Full{sampler: sampler{Config: c}, options: o, value: valueFunction{solvers: c.Solvers}}
+}
+
+// Close frees the solvers' models.
+func (f *Full) Close() { f.value.close() }
+
+// Anneal implements [Annealer]. A QUBO that would not fit is refused before it
+// is built, with a [SamplerError] that wraps [sdk.ErrTooLarge].
+func (f *Full) Anneal(ctx context.Context, m *Master) (Outcome, error) {
+	f.value.use(m, newLattice(m.Problem))
+	var out Outcome
+	var e *Encoded
+	encodedFor := math.NaN()
+	for attempt := 0; len(out.Candidates) == 0 && attempt <= cmp.Or(f.options.Retries, defaultRetries); attempt++ {
+		cutoff, err := f.cutoff(ctx, attempt)
+		if err == nil && cutoff != encodedFor {
+			e, out.Discretization, err = f.encode(ctx, cutoff)
+			encodedFor = cutoff
+		}
+		if err == nil {
+			err = f.attempt(ctx, e, fullSweeps<<min(attempt, 3), &out)
+		}
+		if err != nil {
+			return out, err
+		}
+	}
+	return out, nil
+}
+
+// Encode returns the first QUBO that Anneal would send.
+func (f *Full) Encode(ctx context.Context, m *Master) (*Encoded, error) {
+	f.value.use(m, newLattice(m.Problem))
+	cutoff, err := f.cutoff(ctx, 0)
+	if err != nil {
+		return nil, err
+	}
+	e, _, err := f.encode(ctx, cutoff)
+	return e, err
+}
+
+// attempt samples once, decodes, and checks the points on the master's rows.
+func (f *Full) attempt(ctx context.Context, e *Encoded, sweeps int, out *Outcome) error {
+	points := [][]float64{e.Origin}
+	if len(e.Bits) > 0 {
+		out.noteSize(e)
+		samples, err := f.sampler.sample(ctx, e.QUBO, fullReads, sweeps, out)
+		if err != nil {
+			return err
+		}
+		points = nil
+		for _, s := range samples {
+			points = append(points, e.Decode(s.Bits))
+		}
+	}
+	if !f.options.NoRepair {
+		return f.value.repair(ctx, points, out)
+	}
+	for _, point := range points {
+		out.Examined++
+		out.Usable += order(out.offer(f.value.master.Problem, point))
+	}
+	return nil
+}
+
+// encode returns the QUBO and δ_disc.
+func (f *Full) encode(ctx context.Context, cutoff float64) (*Encoded, float64, error) {
+	m := f.value.master
+	ranges, err := f.ranges(ctx, cutoff, func(ranges []interval) error { return f.checkGrid(f.grid(ranges)) })
+	if err != nil {
+		return nil, 0, err
+	}
+	grid := f.grid(ranges)
+	e, first := expand(m, grid)
+	// The affine map z = Tv + t turns a sum of columns into a form in the bits.
+	substitute := func(sum sdk.Entries) form {
+		g := form{constant: sum.Dot(e.Origin)}
+		for k, j := range sum.Index {
+			for i := first[j]; i < first[j+1] && sum.Value[k] != 0; i++ {
+				g.Add(i, sum.Value[k]*e.Bits[i].Weight)
+			}
+		}
+		return g
+	}
+	units := float64(fullUnits)
+	if f.options.Step > 0 {
+		units = exactUnits
+	}
+	var rows []window
+	bits, couplings := len(e.Bits), 0
+	for r, row := range m.Problem.Rows {
+		for _, w := range windows(substitute(row.Entries), row.Lower, row.Upper, units, r) {
+			rows, bits = append(rows, w), bits+expansionBits(w.width)
+			couplings += pairs(len(w.Index) + expansionBits(w.width))
+		}
+	}
+	if err := f.checkSize(bits, couplings); err != nil {
+		return nil, 0, err
+	}
+	b := &builder{offset: objective(m.Problem, e.Origin), linear: make([]float64, len(e.Bits), bits), terms: make([]sdk.Coupling, 0, couplings)}
+	for i, bit := range e.Bits {
+		b.linear[i] = m.Problem.Columns[bit.Column].Cost * bit.Weight
+	}
+	if err := f.penalise(ctx, b, e, rows); err != nil {
+		return nil, 0, err
+	}
+	e.QUBO = b.build()
+	return e, discretization(m, grid), nil
+}
+
+// penalise adds ρ·(row - slack)² for each row. A residual is a whole number of
+// the row's units, so the derived weight, which exceeds the objective's whole
+// range, is exact.
+func (f *Full) penalise(ctx context.Context, b *builder, e *Encoded, rows []window) error {
+	least, most := b.energyRange()
+	exact := most - least + smallestTerm(b)
+	for _, w := range rows {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		residual := w.form
+		for _, step := range expansion(w.width) {
+			residual.Add(len(b.linear), -step)
+			b.linear = append(b.linear, 0)
+			kind := f.value.master.RowKinds[w.row].String() + "_slack"
+			e.Bits = append(e.Bits, Bit{Kind: kind, Column: -1, Row: w.row, Weight: step * w.unit})
+		}
+		b.addSquare(cmp.Or(f.options.Penalty*w.unit*w.unit, exact), residual)
+	}
+	return nil
+}
+
+func pairs(n int) int { return n * (n - 1) / 2 }
+
+// checkGrid looks at the size of the QUBO without its slacks.
+func (f *Full) checkGrid(grid []axis) error {
+	bits, longest := 0, 0
+	for _, a := range grid {
+		if a.steps >= 1<<mostBits {
+			return &SamplerError{fmt.Errorf("%w: a variable's range is %.3g steps of %g; choose a larger step", sdk.ErrTooLarge, a.steps, a.step)}
+		}
+		bits += expansionBits(a.steps)
+	}
+	// Only an equality surely gets a penalty, and an epigraph row nearly always does.
+	for r, row := range f.value.master.Problem.Rows {
+		if row.Lower == row.Upper || f.value.master.RowKinds[r] == Epigraph {
+			length := 0
+			for _, j := range row.Index {
+				length += expansionBits(grid[j].steps)
+			}
+			longest += pairs(length)
+		}
+	}
+	return f.checkSize(bits, longest)
+}
+
+func (f *Full) checkSize(bits, couplings int) error {
+	const cure = "use fewer bits for each variable, or the encoding reduced"
+	if limit := f.sampler.Traits.MaxVariables; limit > 0 && bits > limit {
+		return &SamplerError{fmt.Errorf("%w: the full encoding needs at least %d bits, and the sampler takes %d; %s", sdk.ErrTooLarge, bits, limit, cure)}
+	}
+	if limit := min(mostCouplings, int(qubofile.AvailableMemory()/couplingBytes)); couplings > limit {
+		return &SamplerError{fmt.Errorf("%w: the full encoding needs at least %d couplings, and there is room for %d; %s", sdk.ErrTooLarge, couplings, limit, cure)}
+	}
+	return nil
+}
