@@ -90,10 +90,9 @@ func (w *worker[T]) cool(ctx context.Context, number int) {
 	b.Live = min(lanes, w.params.Reads-number*lanes)
 	b.Scatter(w.sampler.set, w.linear, rand.NewPCG(w.params.Seed, uint64(number)).Uint64)
 	perCall := stepsPerCall/(len(w.linear)+len(b.Weight)+1) + 1
-	for k := range w.schedule.stages {
-		temperature, sweeps := w.schedule.stage(k)
+	for stage, temperature := range w.schedule.temperatures {
 		fillThresholds(b.Thresholds, exponentials(b.TableBits), temperature/w.unit)
-		for ; sweeps > 0; sweeps -= perCall {
+		for sweeps := w.schedule.length(stage); sweeps > 0; sweeps -= perCall {
 			if w.stopped(ctx) {
 				return
 			}

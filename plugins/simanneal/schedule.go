@@ -9,15 +9,18 @@ import (
 )
 
 const (
-	// hotPerNorm sets the first temperature. A spin glass freezes at about a
-	// quarter of the norm of one variable's couplings; sweeps far above that are wasted.
-	hotPerNorm = 0.3
-	// coldPerGap sets the last temperature: a flip across a small gap is then taken once in e⁵ times.
-	coldPerGap = 0.2
+	// The first temperature. A spin glass freezes at a fifth to a quarter of the
+	// norm of one variable's couplings, and sweeps far above that are wasted.
+	// A lone coupling must still be easy to break.
+	hotPerNorm, hotPerCoupling = 0.22, 0.5
+	// coldPerGap sets the last temperature: a flip across a small gap is then taken once in e⁶ times.
+	coldPerGap = 1.0 / 6
 	// smallGapRank makes a gap small if only one in so many is smaller.
 	smallGapRank = 100
 	// leastCooling is the least ratio of the derived temperatures.
 	leastCooling = 4
+	// freezingOctaves is how many times the temperature halves while a barrier closes.
+	freezingOctaves = 3
 
 	// The temperature falls in stages, and each fills a table of thresholds. Both
 	// counts grow with the job, so that filling stays a small part of it.
@@ -25,51 +28,90 @@ const (
 	minTableBits, maxTableBits = 8, 12
 )
 
-// schedule is a geometric fall of temperature, in the graph's units.
+// schedule is a fall of temperature, in the graph's units.
 type schedule struct {
-	hot, cold      float64
-	sweeps, stages int
-	tableBits      int
+	hot, cold    float64
+	temperatures []float64 // one for each stage
+	sweeps       int
+	tableBits    int
 }
 
 // newSchedule derives each of hot and cold that is zero.
 func newSchedule(g *graph, sweeps int, hot, cold float64) schedule {
 	s := schedule{hot: hot * g.scale, cold: cold * g.scale, sweeps: sweeps}
-	if hot == 0 {
-		for _, r := range g.rows {
-			s.hot = larger(s.hot, hotPerNorm*r.norm)
+	melting := make([]float64, len(g.rows))
+	for i, r := range g.rows {
+		melting[i] = larger(hotPerNorm*r.norm, hotPerCoupling*r.strongest)
+		if hot == 0 {
+			s.hot = larger(s.hot, melting[i])
 		}
 	}
+	var gaps []float64
 	if cold == 0 {
-		s.cold = min(coldPerGap*smallGap(g), s.hot/leastCooling)
+		s.cold = s.hot / leastCooling
+		if gaps = probeGaps(g); len(gaps) > 0 {
+			s.cold = min(s.cold, coldPerGap*gaps[len(gaps)/smallGapRank])
+		}
 	}
 	// Coefficients are at most 1, so these limits are as good as zero and infinity.
 	s.cold = min(max(s.cold, 1e-30), 1e30)
 	s.hot = min(max(s.hot, s.cold), 1e30)
 
 	visits := len(g.linear) * min(sweeps, 1<<20)
-	s.stages = min(max(visits>>maxTableBits, minStages), maxStages, sweeps)
-	s.tableBits = min(max(bits.Len(uint(visits/s.stages))-1, minTableBits), maxTableBits)
+	s.temperatures = make([]float64, min(max(visits>>maxTableBits, minStages), maxStages, sweeps))
+	s.tableBits = min(max(bits.Len(uint(visits/len(s.temperatures)))-1, minTableBits), maxTableBits)
+	if hot == 0 && cold == 0 {
+		s.spread(append(melting, gaps...))
+	} else {
+		s.spread(nil)
+	}
 	return s
 }
 
-// stage gives the temperature and the length of stage k. The last is the coldest.
-func (s schedule) stage(k int) (temperature float64, sweeps int) {
-	sweeps = s.sweeps / s.stages
-	if k < s.sweeps%s.stages {
-		sweeps++
+// spread makes the temperatures fall geometrically to cold. Given the scales of
+// the barriers, it passes over the octaves in which none of them closes, such as
+// those between the penalties and the costs.
+func (s *schedule) spread(scales []float64) {
+	octaves := max(1, int(math.Round(math.Log2(s.hot/s.cold))))
+	busy := make([]bool, octaves)
+	for _, scale := range scales {
+		if scale >= s.cold {
+			_, top := math.Frexp(s.hot / scale)
+			for octave := max(top-1, 0); octave <= min(top-1+freezingOctaves, octaves-1); octave++ {
+				busy[octave] = true
+			}
+		}
 	}
-	return s.hot * math.Pow(s.cold/s.hot, float64(k+1)/float64(s.stages)), sweeps
+	var kept []int
+	for octave := range octaves {
+		if busy[octave] || scales == nil || octave == octaves-1 {
+			kept = append(kept, octave)
+		}
+	}
+	fall, stages := math.Log(s.cold/s.hot)/float64(octaves), len(s.temperatures)
+	for k := range stages {
+		along := (k + 1) * len(kept) // in parts of which an octave has as many as there are stages
+		place := (along - 1) / stages
+		s.temperatures[k] = s.hot * math.Exp(fall*(float64(kept[place]-place)+float64(along)/float64(stages)))
+	}
 }
 
-// smallGap is a low quantile of the cost of one flip from a local minimum, or
-// +Inf if no flip costs anything. The coefficients alone would not show it:
-// next to a penalty, a cost is the small difference of large terms.
-func smallGap(g *graph) float64 {
+// length is the number of sweeps in a stage.
+func (s *schedule) length(stage int) int {
+	stages := len(s.temperatures)
+	if stage < s.sweeps%stages {
+		return s.sweeps/stages + 1
+	}
+	return s.sweeps / stages
+}
+
+// probeGaps returns the costs of single flips from a few local minima, in rising
+// order and without zeros. The coefficients alone would not show them: next to
+// a penalty, a cost is the small difference of large terms.
+func probeGaps(g *graph) (gaps []float64) {
 	const enough, maxDescents = 200, 4
 	random := rand.NewPCG(0, 0)
 	d := newDescent(g)
-	var gaps []float64
 	for k := 0; k < maxDescents && len(gaps) < enough; k++ {
 		for i := range d.bits {
 			d.bits[i] = byte(random.Uint64() & 1)
@@ -81,11 +123,8 @@ func smallGap(g *graph) float64 {
 			}
 		}
 	}
-	if len(gaps) == 0 {
-		return math.Inf(1)
-	}
 	slices.Sort(gaps)
-	return gaps[len(gaps)/smallGapRank]
+	return gaps
 }
 
 var exponentialTables [maxTableBits + 1]struct {

@@ -187,7 +187,7 @@ func TestCostsAreAnnealedUnderHugePenalties(t *testing.T) {
 	p := sdk.Params{Reads: 32}
 	want := meanEnergy(sample(t, Plugin().Sampler, q, p))
 	// Every variable has a penalty, so no row of coefficients is small.
-	if got := meanEnergy(sample(t, Plugin().Sampler, shadowed(q, 100, 1e9), p)); got > want+0.05*math.Abs(want) {
+	if got := meanEnergy(sample(t, Plugin().Sampler, shadowed(q, 100, 1e9), p)); got > want+0.03*math.Abs(want) {
 		t.Errorf("mean energy %v with penalties, %v without", got, want)
 	}
 }
