@@ -33,7 +33,7 @@ func builtins() []sdk.Plugin {
 func serveBuiltin(name string) exitCode {
 	for _, plugin := range builtins() {
 		if plugin.Name == name {
-			return exitOK
+			sdk.Serve(plugin)
 		}
 	}
 	return reportError(os.Stderr, badInputf("no plugin named %q is built in", name))

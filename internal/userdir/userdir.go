@@ -1,0 +1,20 @@
+// Package userdir locates the folder in which qccg keeps a user's libraries and plugins.
+package userdir
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+)
+
+// Data is $XDG_DATA_HOME/qccg, or else ~/.local/share/qccg. It need not exist.
+func Data() (string, error) {
+	if base := os.Getenv("XDG_DATA_HOME"); filepath.IsAbs(base) {
+		return filepath.Join(base, "qccg"), nil
+	}
+	home, err := os.UserHomeDir()
+	if err != nil || !filepath.IsAbs(home) {
+		return "", errors.New("there is no data folder: set HOME or XDG_DATA_HOME to an absolute path")
+	}
+	return filepath.Join(home, ".local", "share", "qccg"), nil
+}
