@@ -82,7 +82,7 @@ func (d *draft) restoreNames() error {
 		if !ok {
 			continue
 		}
-		if other, taken := index[a.name]; taken && other != k {
+		if other, taken := index[a.name]; taken && other != k && (a.row || !d.dropped[other]) {
 			return d.errorAt(a.at, "duplicate name %q", a.name)
 		}
 		if err := d.admit([]byte(a.name), a.at, 0, 1, ""); err != nil {

@@ -120,6 +120,26 @@ func unusedName[T any](name string, used map[string]T) string {
 	}
 }
 
+// knownVariable looks up a variable that is named at an offset of src.
+func (d *draft) knownVariable(name []byte, src *source, at int) (int, error) {
+	if j, ok := d.variables[string(name)]; ok {
+		return j, nil
+	}
+	return 0, src.errorAt(at, "unknown column %.60q%s", name, suggest(string(name), d.variableNames()))
+}
+
+// knownRow looks up a row that is named at an offset of src.
+func (d *draft) knownRow(name []byte, src *source, at int) (int, error) {
+	if i, ok := d.rows[string(name)]; ok {
+		return i, nil
+	}
+	names := make([]string, len(d.Rows))
+	for i, row := range d.Rows {
+		names[i] = row.Name
+	}
+	return 0, src.errorAt(at, "unknown row %.60q%s", name, suggest(string(name), names))
+}
+
 func (d *draft) variableNames() []string {
 	names := make([]string, len(d.Variables))
 	for j, v := range d.Variables {

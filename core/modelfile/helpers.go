@@ -13,12 +13,18 @@ import (
 // a helper would no longer define the set, and a range's slack could no longer
 // follow the scenario.
 func (d *draft) findHelpers() {
-	// The names of Pyomo, PuLP, Gurobi and idol, and the rows by which they may fix them.
-	d.findConstant("ONE_VAR_CONSTANT", "c_e_ONE_VAR_CONSTANT")
-	d.findConstant("__dummy", "_dummy")
-	d.findConstant("Constant", "")
-	d.findConstant("__constant", "")
+	for _, h := range constantHelpers() {
+		d.findConstant(h.name, h.row)
+	}
 	d.foldRanges()
+}
+
+// constantHelper is a variable that stands for a number, and the row that may fix it.
+type constantHelper struct{ name, row string }
+
+// constantHelpers are those of Pyomo, PuLP, Gurobi and idol.
+func constantHelpers() []constantHelper {
+	return []constantHelper{{"ONE_VAR_CONSTANT", "c_e_ONE_VAR_CONSTANT"}, {"__dummy", "_dummy"}, {"Constant", ""}, {"__constant", ""}}
 }
 
 func (d *draft) findConstant(name, rowName string) {
@@ -96,4 +102,9 @@ func (d *draft) uses() []int32 {
 		}
 	}
 	return uses
+}
+
+// mayBeHelper reports whether a variable of this name could be taken for a tool's own.
+func mayBeHelper(name string) bool {
+	return mayBeSlack(name) || slices.ContainsFunc(constantHelpers(), func(h constantHelper) bool { return h.name == name })
 }

@@ -12,14 +12,16 @@ import (
 // Pyomo, PuLP and JuMP, and as people type it.
 type lpParser struct {
 	scanner
-	section  lpSection
-	heading  token
-	sum      model.Expression // the row being read, with all variables on the left
-	binaries []int
-	glued    []token // names in Gurobi's files that could also be formulas
+	section   lpSection
+	heading   token
+	sum       model.Expression // the row being read, with all variables on the left
+	openRight bool             // the last row had variables on its right, which may go on in the next lines
+	binaries  []int
+	glued     []token // names in Gurobi's files that could also be formulas
 }
 
-func parseLP(d *draft) error {
+func parseLP(src *source, l limits) (*draft, error) {
+	d := newDraft(src, l)
 	p := &lpParser{scanner: scanner{draft: d}}
 	p.next()
 	p.objective()
@@ -31,7 +33,7 @@ func parseLP(d *draft) error {
 		v := &d.Variables[j]
 		v.Lower, v.Upper = max(v.Lower, 0), min(v.Upper, 1)
 	}
-	return p.err
+	return d, p.err
 }
 
 func (p *lpParser) readSection() {
@@ -140,13 +142,20 @@ func (p *lpParser) row() {
 	}
 	row := model.Row{Lower: math.Inf(-1), Upper: math.Inf(1)}
 	written := !p.tok.kind.isRelation()
+	continued := p.openRight && name == nil && p.tok.kind == signToken
 	left := p.expression(1, acrossLines)
+	if p.openRight = false; continued && !p.tok.kind.isRelation() && p.tok.first && p.err == nil {
+		p.extendRight(left, at)
+		return
+	}
 	first := p.relation()
 	if written && p.sumSize() == 0 {
 		p.reversedRow(&row, left, first)
 	} else {
+		size := p.sumSize()
 		right := p.side(-1)
 		limit(&row.Lower, &row.Upper, first, widen(right)-left)
+		p.openRight = p.sumSize() > size
 	}
 	if math.IsNaN(row.Lower) || math.IsNaN(row.Upper) {
 		p.fail(at, "both sides of the row are infinite")
@@ -157,6 +166,21 @@ func (p *lpParser) row() {
 	row.Expression = p.takeSum()
 	if p.err == nil {
 		p.stop(p.addRow(name, at, row))
+	}
+}
+
+// extendRight moves a sum that has proved to be no row of its own to the right side of the last row.
+func (p *lpParser) extendRight(constant float64, at int) {
+	p.stop(p.count(p.source, at, constant))
+	row, sum := &p.Rows[len(p.Rows)-1], p.takeSum()
+	row.Lower, row.Upper = row.Lower+constant, row.Upper+constant
+	for _, t := range sum.Terms {
+		t.Coefficient = -t.Coefficient
+		row.Terms = append(row.Terms, t)
+	}
+	for _, q := range sum.Products {
+		q.Coefficient = -q.Coefficient
+		row.Products = append(row.Products, q)
 	}
 }
 
@@ -285,7 +309,7 @@ func (p *lpParser) integer() {
 			if _, known := p.variables[string(head)]; known {
 				p.tok.end = p.tok.at + len(head)
 			}
-		} else if p.tok.first && bytes.IndexFunc(p.text(), notLetter) < 0 && p.misspelledHeading(p.tok.at) != "" {
+		} else if p.tok.first && !bytes.ContainsFunc(p.text(), notLetter) && p.misspelledHeading(p.tok.at) != "" {
 			p.fail(p.tok.at, "unknown section%s", p.misspelledHeading(p.tok.at))
 		} else if bytes.EqualFold(p.text(), []byte("free")) {
 			p.fail(p.tok.at, "a free variable belongs under Bounds, as: name free")
@@ -299,4 +323,4 @@ func (p *lpParser) integer() {
 	}
 }
 
-func notLetter(r rune) bool { return r|0x20 < 'a' || r|0x20 > 'z' }
+func notLetter(r rune) bool { return !isLetter(r) }

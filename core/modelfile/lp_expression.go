@@ -150,6 +150,8 @@ func (p *lpParser) newName() int {
 	p.refuseNaN()
 	name := bytes.ReplaceAll(p.text(), []byte(", "), []byte(","))
 	switch {
+	case !p.spaced && len(name) <= p.limits.name && !bytes.ContainsFunc(name, isLetter):
+		p.fail(p.tok.at, "%q is neither a plain number nor a name", name)
 	case len(name) > p.limits.name || bytes.IndexAny(name, "()[]{}/+-*^<>=#%") < 0:
 	case p.spaced:
 		p.glued = append(p.glued, p.tok)
@@ -176,7 +178,7 @@ func isQuotient(name []byte) bool {
 
 func (p *lpParser) refuseNaN() {
 	if isWord(p.text(), "nan") {
-		p.fail(p.tok.at, "NaN is not a number: a value was probably missing from the data")
+		p.fail(p.tok.at, notANumber)
 	}
 }
 

@@ -109,6 +109,9 @@ func (p *lpParser) keyword() (lpSection, int) {
 	if end > p.tok.end {
 		return section, end
 	}
+	if section != rowSection && after.kind == nameToken && p.peek(after.end).kind == colon && p.section == rowSection {
+		return noSection, 0 // a label of two words
+	}
 	inFormula := after.kind > numberToken || isWord(p.data[after.at:after.end], "free")
 	if inFormula || p.listsVariable(section, after) {
 		return noSection, 0

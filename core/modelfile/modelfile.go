@@ -6,7 +6,9 @@
 package modelfile
 
 import (
+	"bytes"
 	"io"
+	"slices"
 
 	"github.com/qccg/qccg/core/model"
 )
@@ -55,28 +57,56 @@ func (r *reader) read(path string) (*model.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := d.assignRoles(r.Recourse, r.Uncertain); err != nil {
+	if err := r.assignRoles(d); err != nil {
 		return nil, err
 	}
 	if err := d.check(r.Scenarios != ""); err != nil {
 		return nil, err
 	}
-	return d.finish(), nil
+	m := d.finish()
+	if r.Scenarios == "" {
+		return m, nil
+	}
+	return r.withScenarios(m)
 }
 
+func (r *reader) assignRoles(d *draft) error {
+	if r.Aux == "" && r.Par == "" && r.Unc == "" {
+		return d.assignRoles(r.Recourse, r.Uncertain)
+	}
+	return r.readIdol(d)
+}
+
+// parse reads an LP or MPS file.
 func (r *reader) parse(path string) (*draft, error) {
 	src, err := r.load(path)
 	if err != nil {
 		return nil, err
 	}
-	d := newDraft(src, r.limits)
-	if err := parseLP(d); err != nil {
+	if len(bytes.TrimSpace(src.data)) == 0 {
+		return nil, src.errorf("the file is empty")
+	}
+	parse := parseLP
+	if isMPS(src.data) {
+		parse = parseMPS
+	}
+	d, err := parse(src, r.limits)
+	if err != nil {
 		return nil, err
 	}
-	if err := d.restoreNames(); err != nil {
-		return nil, err
+	if len(d.Variables) == 0 {
+		return nil, src.errorf("the model has no variables")
 	}
 	d.nameRows()
 	d.findHelpers()
-	return d, nil
+	return d, d.restoreNames()
+}
+
+// isMPS goes by the first word, since a file's name may mislead and standard input has none.
+func isMPS(data []byte) bool {
+	for word := range bytes.FieldsSeq(data) {
+		return word[0] == '*' || slices.ContainsFunc([]string{"name", "rows", "objsense", "objsens", "objname"},
+			func(heading string) bool { return isWord(word, heading) })
+	}
+	return false
 }

@@ -1,6 +1,7 @@
 package modelfile
 
 import (
+	"bytes"
 	"math"
 	"strconv"
 )
@@ -76,3 +77,28 @@ func isWord(s []byte, word string) bool {
 func isInfinity(s []byte) bool {
 	return isWord(s, "inf") || isWord(s, "infinity") || string(s) == "∞"
 }
+
+// number reads a whole field as a signed number, which may be infinite.
+func (s *source) number(field []byte, at int) (float64, error) {
+	sign, digits := 1.0, field
+	if kind, value, size := operator(field); kind == signToken {
+		sign, digits = value, field[size:]
+	}
+	value, size := scanNumber(digits)
+	if size > 0 && size < len(digits) && digits[size]|0x20 == 'd' { // Fortran's exponent
+		digits = bytes.Clone(digits)
+		digits[size] = 'e'
+		value, size = scanNumber(digits)
+	}
+	switch {
+	case size > 0 && size == len(digits):
+		return sign * value, nil
+	case isInfinity(digits):
+		return sign * math.Inf(1), nil
+	case isWord(digits, "nan"):
+		return 0, s.errorAt(at, notANumber)
+	}
+	return 0, s.errorAt(at, "expected a number, found %.40q", field)
+}
+
+const notANumber = "NaN is not a number: a value was probably missing from the data"

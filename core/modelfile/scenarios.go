@@ -1,0 +1,209 @@
+package modelfile
+
+import (
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/qccg/qccg/core/model"
+)
+
+// withScenarios replaces the uncertainty set of m by the list in the file.
+func (r *reader) withScenarios(m *model.Model) (*model.Model, error) {
+	src, err := r.load(r.Scenarios)
+	if err != nil {
+		return nil, err
+	}
+	d := newDraft(src, r.limits)
+	d.Model = *m
+	needed := d.dropSet()
+	if !slices.ContainsFunc(m.Variables, func(v model.Variable) bool { return v.Role == model.Uncertain }) {
+		return nil, src.errorf("the model has no uncertain parameter to list: name them with --uncertain")
+	}
+	t, err := findTable(d)
+	if err != nil {
+		return nil, err
+	}
+	if err := t.checkHeader(needed); err != nil {
+		return nil, err
+	}
+	if d.Scenarios, err = t.scenarios(); err != nil {
+		return nil, err
+	}
+	return d.finish(), nil
+}
+
+// dropSet removes the rows, bounds and integrality of the set. It returns each
+// variable's uses elsewhere: a parameter that only shaped the set needs no column.
+func (d *draft) dropSet() []int32 {
+	decides := func(t model.Term) bool { return d.Variables[t.Variable].Role != model.Uncertain }
+	for i, row := range d.Rows {
+		if len(row.Terms) > 0 && len(row.Products) == 0 && !slices.ContainsFunc(row.Terms, decides) {
+			d.droppedRows[i] = true
+		}
+	}
+	for j := range d.Variables {
+		if v := &d.Variables[j]; v.Role == model.Uncertain {
+			v.Lower, v.Upper, v.Integer = math.Inf(-1), math.Inf(1), false
+		}
+	}
+	return d.uses()
+}
+
+// table is a scenario list whose delimiter and header have been found.
+type table struct {
+	*draft
+	delimiter        rune
+	header           []string
+	headerAt, bodyAt int
+	variable         []int // that each column names, or -1
+	parameters       int   // how many columns name a parameter
+	columns          []int // of the parameters, in the model's order
+	label            int   // its column, or -1
+}
+
+// records calls visit with the trimmed cells and the extent of each row that
+// has any, from an offset on, until visit returns false.
+func (t *table) records(from int, visit func(cells []string, at, end int) bool) error {
+	reader := csv.NewReader(bytes.NewReader(t.data[from:]))
+	reader.Comma, reader.FieldsPerRecord, reader.ReuseRecord = t.delimiter, -1, true
+	reader.TrimLeadingSpace = t.delimiter != '\t'
+	for {
+		at := from + int(reader.InputOffset())
+		cells, err := reader.Read()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		end := from + int(reader.InputOffset())
+		at = end - len(bytes.TrimLeft(t.data[at:end], "\n"))
+		if err != nil {
+			if cells = t.looseCells(t.data[at:end]); cells == nil {
+				return t.errorAt(at, "a quoted cell is not closed")
+			}
+		}
+		filled := false
+		for k, cell := range cells {
+			cells[k] = strings.TrimFunc(cell, isBlank)
+			filled = filled || cells[k] != ""
+		}
+		if filled && !visit(cells, at, end) {
+			return nil
+		}
+	}
+}
+
+// looseCells splits one line with stray quotes, such as 12" pipe. A stray quote
+// must not take in further lines, which would be lost.
+func (t *table) looseCells(line []byte) []string {
+	if line = bytes.TrimRight(line, "\n"); bytes.IndexByte(line, '\n') >= 0 {
+		return nil
+	}
+	cells := strings.Split(string(line), string(t.delimiter))
+	for k, cell := range cells {
+		if cell = strings.TrimSpace(cell); len(cell) > 1 && cell[0] == '"' && cell[len(cell)-1] == '"' {
+			cells[k] = cell[1 : len(cell)-1]
+		} else if strings.HasPrefix(cell, `"`) {
+			return nil
+		}
+	}
+	return cells
+}
+
+// rows calls visit on each row below the header that holds a scenario.
+func (t *table) rows(visit func(cells []string, at int) error) (err error) {
+	readErr := t.records(t.bodyAt, func(cells []string, at, _ int) bool {
+		if !t.isRemark(cells) && !slices.Equal(cells, t.header) {
+			err = visit(cells, at)
+		}
+		return err == nil
+	})
+	return errors.Join(readErr, err)
+}
+
+// isRemark tells a comment from a scenario labelled #1 and from a spreadsheet's #N/A.
+func (t *table) isRemark(cells []string) bool {
+	return cells[0] == "#" && t.delimiter == ' ' || strings.HasPrefix(cells[0], "# ") && !slices.ContainsFunc(cells[1:], func(cell string) bool { return cell != "" })
+}
+
+func (t *table) scenarios() ([]model.Scenario, error) {
+	style, count := numberStyle{delimiter: t.delimiter, alone: len(t.header) == 1}, 0
+	err := t.rows(func(cells []string, at int) error {
+		if count++; count > t.limits.scenarios || count*len(t.columns) > t.limits.nonzeros {
+			return t.errorAt(at, "the list is past the limit of %d scenarios or %d values", t.limits.scenarios, t.limits.nonzeros)
+		}
+		if err := t.checkRow(cells, at); err != nil {
+			return err
+		}
+		for _, c := range t.columns {
+			style.learn(cells[c])
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	if count == 0 {
+		return nil, t.errorAt(t.headerAt, "the list is empty: there is no scenario below the header")
+	}
+	list := make([]model.Scenario, 0, count)
+	err = t.rows(func(cells []string, at int) error {
+		s, err := t.scenario(cells, at, style)
+		if list = append(list, s); err == nil && len(list) == count && isTotal(list) {
+			return t.errorAt(at, "the last row is the total of the others, not a scenario: remove it")
+		}
+		return err
+	})
+	return list, err
+}
+
+func (t *table) checkRow(cells []string, at int) error {
+	for c := len(t.header); c < len(cells); c++ {
+		if cells[c] != "" {
+			return t.errorAt(at, "this row has %d cells and the header %d; a number with a decimal comma needs quotes, or semicolons between cells", c+1, len(t.header))
+		}
+	}
+	for _, c := range t.columns {
+		if c >= len(cells) || cells[c] == "" {
+			return t.errorAt(at, "the cell of %q is empty; write 0 if that is meant", t.header[c])
+		}
+	}
+	return nil
+}
+
+func (t *table) scenario(cells []string, at int, style numberStyle) (model.Scenario, error) {
+	s := model.Scenario{Values: make([]float64, len(t.columns))}
+	if t.label >= 0 && t.label < len(cells) {
+		s.Label = strings.Clone(cells[t.label])
+	}
+	for k, c := range t.columns {
+		var err error
+		if s.Values[k], err = style.parse(cells[c]); err != nil {
+			return s, t.errorAt(at, "%.40q in the column of %q %v", cells[c], t.header[c], err)
+		}
+	}
+	return s, nil
+}
+
+// isTotal reports whether the last scenario is a spreadsheet's row of sums.
+func isTotal(list []model.Scenario) bool {
+	last, others := list[len(list)-1], list[:len(list)-1]
+	label := strings.ToLower(last.Label)
+	if len(others) < 2 || !strings.Contains(label, "total") && !strings.HasPrefix(label, "sum") || strings.HasPrefix(label, "summer") {
+		return false
+	}
+	const rounding = 0.01 // the sheet shows rounded numbers
+	for k, total := range last.Values {
+		sum := 0.0
+		for _, s := range others {
+			sum += s.Values[k]
+		}
+		if math.Abs(sum-total) > rounding*max(1, math.Abs(total)) {
+			return false
+		}
+	}
+	return true
+}
