@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
+	"os"
 	"syscall"
 
 	"github.com/qccg/qccg/core"
@@ -48,20 +50,25 @@ func reportError(w io.Writer, err error) exitCode {
 		return exitOK
 	case errors.As(err, &code):
 		return code
-	case errors.Is(err, syscall.EPIPE):
+	case isClosedOutput(err):
 		return exitFailure // as under "| head": nobody is reading
 	case errors.Is(err, context.Canceled):
 		fmt.Fprintln(w, "qccg: interrupted")
 		return exitStopped
+	case err == context.DeadlineExceeded: //nolint:errorlint // wrapped, it is some other deadline than the user's
+		fmt.Fprintln(w, "qccg: time ran out")
+		return exitStopped
 	}
-	fmt.Fprintln(w, "qccg:", err)
+	printMessage(w, "qccg: "+err.Error())
 	for _, cause := range []error{core.ErrInput, sdk.ErrInvalid, sdk.ErrUnavailable, sdk.ErrTooLarge} {
 		if errors.Is(err, cause) {
 			return exitBadInput
 		}
 	}
-	if errors.Is(err, context.DeadlineExceeded) {
-		return exitStopped
-	}
 	return exitFailure
+}
+
+func isClosedOutput(err error) bool {
+	failure, ok := errors.AsType[*fs.PathError](err)
+	return ok && failure.Path == os.Stdout.Name() && errors.Is(failure, syscall.EPIPE) && failure.Error() == err.Error()
 }

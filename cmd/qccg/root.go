@@ -1,9 +1,18 @@
 package main
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/qccg/qccg/internal/settings"
+	"github.com/qccg/qccg/internal/text"
 )
 
 func commands() []*cobra.Command {
@@ -29,13 +38,16 @@ the loop, and proves what it reports. A model is an ordinary LP or MPS file.
 
 Exit codes: 0 finished as asked; 1 failure; 2 bad input or settings;
 3 infeasible or unbounded; 4 stopped by a limit or an interrupt.`,
+		Example: `  qccg check examples/location.lp
+  qccg solve examples/location.lp --out result.json
+  qccg verify examples/location.lp result.json`,
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return badInput(err) })
+	root.SetFlagErrorFunc(explainFlagError)
 	root.AddCommand(commands()...)
-	root.InitDefaultCompletionCmd()
+	addCompletion(root)
 	blameUserForArguments(root)
 	return root
 }
@@ -50,7 +62,7 @@ func blameUserForArguments(cmd *cobra.Command) {
 	if check := cmd.Args; check != nil {
 		cmd.Args = func(cmd *cobra.Command, args []string) error {
 			if err := check(cmd, args); err != nil {
-				return badInputf("%v\nUsage: %s", err, cmd.UseLine())
+				return badInputf("wrong arguments %q: %v; the usage is: %s", args, err, cmd.UseLine())
 			}
 			return nil
 		}
@@ -70,5 +82,47 @@ func helpOrUnknownCommand(cmd *cobra.Command, args []string) error {
 			names = append(names, child.Name())
 		}
 	}
-	return badInputf("unknown command %q; the commands are %s", args[0], strings.Join(names, ", "))
+	if info, err := os.Stat(args[0]); err == nil && !info.IsDir() && !cmd.HasParent() {
+		return badInputf("%q is a file, not a command; to solve it, run: qccg solve %[1]s", args[0])
+	}
+	return badInputf("unknown command %q%s", args[0], settings.Hint(args[0], names))
+}
+
+// explainFlagError suggests what an unknown flag was meant to be.
+func explainFlagError(cmd *cobra.Command, err error) error {
+	unknown, ok := errors.AsType[*pflag.NotExistError](err)
+	if !ok {
+		return badInput(err)
+	}
+	if cmd.HasSubCommands() && cmd.Flags().NArg() > 0 {
+		return helpOrUnknownCommand(cmd, cmd.Flags().Args())
+	}
+	// A long flag after one dash is taken for a row of short ones.
+	word, _, _ := strings.Cut(cmp.Or(unknown.GetSpecifiedShortnames(), unknown.GetSpecifiedName()), "=")
+	if unknown.GetSpecifiedShortnames() != "" {
+		err = fmt.Errorf("unknown flag: -%s", word)
+	}
+	var names []string
+	cmd.Flags().VisitAll(func(f *pflag.Flag) {
+		if !f.Hidden {
+			names = append(names, f.Name)
+		}
+	})
+	nearest := text.Nearest(word, names)
+	if i := slices.IndexFunc(names, func(name string) bool {
+		return len(word) > 2 && (strings.HasPrefix(name, word) || strings.HasPrefix(word, name))
+	}); nearest == "" && i >= 0 {
+		nearest = names[i]
+	}
+	if nearest != "" {
+		return badInputf("%v; did you mean --%s?", err, nearest)
+	}
+	key := text.Nearest(word, settings.Keys())
+	if strings.HasPrefix(word, "plugins.") {
+		key = word
+	}
+	if key != "" && slices.Contains(names, "set") {
+		return badInputf("%v; did you mean --set %s=VALUE?", err, key)
+	}
+	return badInputf("%v; see \"%s --help\"", err, cmd.CommandPath())
 }

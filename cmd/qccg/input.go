@@ -1,0 +1,70 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/qccg/qccg/core/model"
+	"github.com/qccg/qccg/core/modelfile"
+	"github.com/qccg/qccg/internal/settings"
+)
+
+// standardStream is the name of standard input, or output, in place of a file's.
+const standardStream = "-"
+
+// addModelFlags defines the flags that complete a model file.
+func addModelFlags(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	settings.AddFlags(flags, settings.ModelKeys...)
+	flags.String("scenarios", "", "replace the uncertainty set with the list in this CSV `FILE`")
+	flags.String("aux", "", "idol's `FILE` that names the second stage")
+	flags.String("par", "", "idol's `FILE` of uncertain coefficients")
+	flags.String("unc", "", "idol's `FILE` with the uncertainty set")
+}
+
+// modelOptions is for a command that called addModelFlags.
+func modelOptions(cmd *cobra.Command, s *settings.Settings) modelfile.Options {
+	flag := func(name string) string { return cmd.Flag(name).Value.String() }
+	return modelfile.Options{
+		Recourse: s.Recourse, Uncertain: s.Uncertain,
+		Scenarios: flag("scenarios"), Aux: flag("aux"), Par: flag("par"), Unc: flag("unc"),
+		Stdin: cmd.InOrStdin(),
+	}
+}
+
+// modelInputs lists the files that reading these models involves, for checkOutput.
+func modelInputs(cmd *cobra.Command, s *settings.Settings, paths ...string) []string {
+	o := modelOptions(cmd, s)
+	return append([]string{s.File, o.Scenarios, o.Aux, o.Par, o.Unc}, paths...)
+}
+
+// readModel is for a command that called addModelFlags.
+func readModel(cmd *cobra.Command, s *settings.Settings, path string) (*model.Model, error) {
+	return readModelUntil(cmd.Context(), cmd, s, path)
+}
+
+func readModelUntil(ctx context.Context, cmd *cobra.Command, s *settings.Settings, path string) (*model.Model, error) {
+	o := modelOptions(cmd, s)
+	return await(ctx, func() (*model.Model, error) {
+		m, err := modelfile.Read(path, o)
+		return m, badInput(err)
+	})
+}
+
+// await abandons work that cannot be cancelled, such as a read from a pipe, when ctx ends.
+func await[T any](ctx context.Context, work func() (T, error)) (T, error) {
+	var value, none T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		value, err = work()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return value, err
+	case <-ctx.Done():
+		return none, ctx.Err()
+	}
+}
