@@ -3,6 +3,7 @@ package modelfile
 import (
 	"bytes"
 	"math"
+	"regexp"
 	"slices"
 
 	"github.com/qccg/qccg/core/model"
@@ -17,12 +18,12 @@ type lpParser struct {
 	sum       model.Expression // the row being read, with all variables on the left
 	openRight bool             // the last row had variables on its right, which may go on in the next lines
 	binaries  []int
-	glued     []token // names in Gurobi's files that could also be formulas
+	glued     []token // names in tools' files that could also be formulas
 }
 
 func parseLP(src *source, l limits) (*draft, error) {
 	d := newDraft(src, l)
-	p := &lpParser{scanner: scanner{draft: d}}
+	p := &lpParser{scanner: scanner{draft: d, digitNames: fromPuLP(src.data)}}
 	p.next()
 	p.objective()
 	for p.err == nil && p.section != endSection {
@@ -34,6 +35,15 @@ func parseLP(src *source, l limits) (*draft, error) {
 		v.Lower, v.Upper = max(v.Lower, 0), min(v.Upper, 1)
 	}
 	return d, p.err
+}
+
+// fromPuLP recognises how PuLP starts a file: a comment of one word, the sense, and a label that is not indented.
+func fromPuLP(data []byte) bool {
+	for bytes.HasPrefix(data, []byte(`\ @`)) {
+		_, data, _ = bytes.Cut(data, []byte("\n"))
+	}
+	start := regexp.MustCompile(`^\\\* \S* \*\\\n(Min|Max)imize\n\S+:\s`)
+	return start.Match(data[:min(len(data), 1000)])
 }
 
 func (p *lpParser) readSection() {

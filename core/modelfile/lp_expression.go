@@ -75,7 +75,7 @@ func (p *lpParser) multiplies(e extent) bool {
 	case e == withinLine:
 		return !p.tok.first && p.peek(p.tok.end).kind != colon
 	case p.tok.first:
-		return p.inSection()
+		return p.inSection() && p.peek(p.tok.end).kind != colon
 	}
 	return true
 }
@@ -147,8 +147,13 @@ func (p *lpParser) name() int {
 
 // newName adds a variable, unless its name is more likely a formula or a slip.
 func (p *lpParser) newName() int {
-	p.refuseNaN()
+	if p.refuseNaN(); p.err != nil {
+		return 0
+	}
 	name := bytes.ReplaceAll(p.text(), []byte(", "), []byte(","))
+	if isDigit(name[0]) && p.digitNames {
+		p.glued = append(p.glued, p.tok)
+	}
 	switch {
 	case !p.spaced && len(name) <= p.limits.name && !bytes.ContainsFunc(name, isLetter):
 		p.fail(p.tok.at, "%q is neither a plain number nor a name", name)
@@ -182,8 +187,8 @@ func (p *lpParser) refuseNaN() {
 	}
 }
 
-// checkGluedNames refuses a name such as x-y in a Gurobi file that also has x
-// and y: someone has probably edited the file and meant the difference.
+// checkGluedNames refuses a name such as x-y or 2x in a tool's file that also
+// has x and y: someone has probably edited the file and meant a formula.
 func (p *lpParser) checkGluedNames() {
 	for _, t := range p.glued {
 		name := string(p.data[t.at:t.end])
@@ -197,8 +202,8 @@ func (p *lpParser) checkGluedNames() {
 				others++
 			}
 		}
-		if variables > 0 && others == 0 && (variables > 1 || strings.ContainsAny(name, "<>=^")) {
-			p.fail(t.at, "%q may be one name or a formula: in a file from Gurobi, put blanks around operators", name)
+		if variables > 0 && others == 0 && (variables > 1 || isDigit(name[0]) || strings.ContainsAny(name, "<>=^")) {
+			p.fail(t.at, "%q may be one name or a formula: in a file from Gurobi or PuLP, put blanks between coefficients, names and operators", name)
 		}
 	}
 }

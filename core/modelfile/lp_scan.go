@@ -48,6 +48,8 @@ type scanner struct {
 	err      error
 	// spaced is set in Gurobi's files, whose names may hold any character but a blank.
 	spaced bool
+	// digitNames is set in Gurobi's and PuLP's files, where 2x is a name.
+	digitNames bool
 }
 
 func (s *scanner) fail(at int, format string, args ...any) {
@@ -155,7 +157,7 @@ func (s *scanner) blockEnd(pos int) int {
 // toolComment reads the comments that change a file's meaning.
 func (s *scanner) toolComment(line []byte) {
 	if bytes.HasPrefix(line, []byte(`\ LP format - for model browsing`)) {
-		s.spaced = true
+		s.spaced, s.digitNames = true, true
 	}
 	// GLPK keeps the objective's constant nowhere else.
 	if rest, ok := bytes.CutPrefix(line, []byte(`\* constant term = `)); ok {
@@ -189,7 +191,7 @@ func (s *scanner) tokenAt(pos int) token {
 // continuesName reports whether the digits before pos start a name, such as
 // 2030_cap, and are not a coefficient, as in 3x.
 func (s *scanner) continuesName(pos int) bool {
-	return pos < len(s.data) && (s.data[pos] == '_' || s.spaced && s.data[pos] > ' ' && s.nameEnd(pos) > pos)
+	return pos < len(s.data) && (s.data[pos] == '_' || s.digitNames && s.data[pos] > ' ' && s.nameEnd(pos) > pos)
 }
 
 // operator reads the operator that starts s. Its size is zero if there is none.

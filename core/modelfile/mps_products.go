@@ -15,7 +15,7 @@ type productSection struct {
 func (p *mpsParser) startProducts() (err error) {
 	p.products = productSection{row: p.objective, scale: 1}
 	switch {
-	case p.section == "QMATRIX", p.section == "QUADOBJ" && p.fromPyomo: // Pyomo lists both triangles
+	case p.section == "QMATRIX":
 		p.products.scale = 0.5
 	case p.section != "QCMATRIX":
 		p.products.seen = map[[2]int]bool{}
@@ -38,7 +38,7 @@ func (p *mpsParser) product() error {
 	var pair [2]int
 	for k := range pair {
 		var err error
-		if pair[k], err = p.knownVariable(p.fields[k], p.source, p.at); err != nil {
+		if pair[k], err = p.listedColumn(p.fields[k]); err != nil {
 			return err
 		}
 	}
@@ -47,6 +47,9 @@ func (p *mpsParser) product() error {
 		return err
 	}
 	if seen := p.products.seen; seen != nil {
+		if p.fromPyomo && seen[[2]int{pair[1], pair[0]}] {
+			return nil // older versions list both triangles
+		}
 		if seen[pair] || seen[[2]int{pair[1], pair[0]}] {
 			return p.fail("duplicate pair %q and %q: %s lists each pair once, and QMATRIX in both orders", p.fields[0], p.fields[1], p.section)
 		}

@@ -53,13 +53,26 @@ func (p *mpsParser) column() error {
 		if j, ok := p.variables[string(name)]; ok {
 			return p.fail("duplicate column name %q: line %d has it too, and a column's lines must be together", name, p.lineNumber(p.boundAt[j]))
 		}
-		j, err := p.variable(name, p.at)
+		j, err := p.addColumn(name)
 		if err != nil {
 			return err
 		}
-		p.Variables[j].Integer, p.bounded = p.integers, append(p.bounded, boundsGiven{})
+		p.Variables[j].Integer = p.integers
 	}
 	return p.pairs(p.fields[1:], p.setEntry)
+}
+
+func (p *mpsParser) addColumn(name []byte) (int, error) {
+	p.bounded = append(p.bounded, boundsGiven{})
+	return p.variable(name, p.at)
+}
+
+// listedColumn looks up a column after COLUMNS, from which Pyomo leaves out those that are only in products.
+func (p *mpsParser) listedColumn(name []byte) (int, error) {
+	if _, known := p.variables[string(name)]; !known && p.fromPyomo {
+		return p.addColumn(name)
+	}
+	return p.knownVariable(name, p.source, p.at)
 }
 
 func (p *mpsParser) isMarker(field []byte) bool {
@@ -225,7 +238,7 @@ func (p *mpsParser) boundFields(valued bool) (column int, value float64, err err
 	if len(fields) == 0 || len(fields) > 2 || valued && len(fields) == 1 {
 		return 0, 0, p.fail("a line of BOUNDS must be a type, a set's name, a known column and a number")
 	}
-	if column, err = p.knownVariable(fields[0], p.source, p.at); err == nil && len(fields) == 2 {
+	if column, err = p.listedColumn(fields[0]); err == nil && len(fields) == 2 {
 		value, err = p.number(fields[1], p.at)
 	}
 	return column, widen(value), err

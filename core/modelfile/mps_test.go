@@ -52,6 +52,7 @@ var acceptedMPS = []example{
 		plainMPS + "; a integer 0..1; b integer 0..+Inf; d integer 0..+Inf"},
 	{"QUADOBJ and QCMATRIX", "* @uncertain y\n" + mps("QUADOBJ\n x y 3\nQCMATRIX c\n x y 2\n y x 2"), "min 1 x 3 y*x; c 0..+Inf: 1 x 1 y 4 y*x; y uncertain 0..+Inf"},
 	{"QMATRIX and QSECTION", "* @uncertain y\n" + mps("QMATRIX\n x y 3\n y x 3\nQSECTION c\n x y 2"), "min 1 x 3 y*x; c 0..+Inf: 1 x 1 y 2 y*x; y uncertain 0..+Inf"},
+	{"older Pyomo's QUADOBJ", "* Source:     Pyomo MPS Writer\n* @uncertain y\n" + mps("QUADOBJ\n x y 3\n y x 3"), "min 1 x 3 y*x; c 0..+Inf: 1 x 1 y; y uncertain 0..+Inf"},
 	{"empty SOS", mps("SOS"), plainMPS},
 }
 
