@@ -1,0 +1,82 @@
+# make        bin/qccg, with the HiGHS library beside it where pip can fetch it
+# make test   install what the tests need, and run them all
+# make lint   go vet, golangci-lint, ruff, mypy and buf
+# make dist   archives for Linux, macOS and Windows, in dist/
+
+GO ?= go
+PYTHON ?= python3
+
+# One set of flags for every build, so that all of them share the build cache.
+export CGO_ENABLED := 0
+export GOFLAGS := -trimpath -buildvcs=false
+
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+PLATFORMS ?= linux/$(shell $(GO) env GOARCH) darwin/amd64 darwin/arm64 windows/amd64
+
+VENV := $(CURDIR)/.cache/venv
+GOLANGCI_VERSION := v2.15.0
+GOLANGCI := $(CURDIR)/.cache/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
+GO_MODULES := . $(dir $(wildcard examples/plugins/*/go.mod))
+
+# in_go_modules runs a command in each Go module.
+in_go_modules = set -e; for module in $(GO_MODULES); do (cd $$module && $(1)); done
+
+.PHONY: all binary highs system-packages python-packages lint-tools test-setup \
+	test test-go test-python lint lint-go lint-python lint-protocol dist clean
+
+all: binary
+	@ls bin/*highs.* >/dev/null 2>&1 || bin/qccg plugins install highs --config= --dir bin || \
+		echo "HiGHS could not be fetched. bin/qccg works without it, on small models."
+
+binary:
+	$(GO) build -ldflags '-X main.release=$(VERSION)' -o bin/ ./cmd/qccg
+
+# The tests' binaries are elsewhere than bin/, so they need HiGHS in the user's data folder.
+highs: binary
+	bin/qccg plugins install highs --config=
+
+system-packages:
+	@sh scripts/system-packages.sh
+
+python-packages: .cache/python-packages.done
+
+.cache/python-packages.done: requirements-test.txt requirements-lint.txt
+	test -x "$(VENV)/bin/pip" || $(PYTHON) -m venv "$(VENV)"
+	"$(VENV)/bin/pip" install --quiet --disable-pip-version-check $(addprefix -r ,$^)
+	touch $@
+
+lint-tools:
+	test -x "$(GOLANGCI)" || GOBIN="$$(dirname "$(GOLANGCI)")" \
+		$(GO) install -ldflags=-s github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+
+# The downloads go on while the binary is built.
+test-setup:
+	@$(MAKE) --no-print-directory -j3 system-packages python-packages highs
+
+test: test-setup
+	@$(MAKE) --no-print-directory --keep-going test-go test-python
+
+test-go:
+	$(call in_go_modules,$(GO) test -count=1 -timeout 15m ./...)
+
+test-python: python-packages
+	"$(VENV)/bin/python" -m pytest -q
+
+lint: lint-go lint-python lint-protocol
+
+lint-go: lint-tools
+	$(call in_go_modules,$(GO) vet ./... && "$(GOLANGCI)" run --config "$(CURDIR)/.golangci.yml")
+
+lint-python: python-packages
+	"$(VENV)/bin/ruff" check .
+	"$(VENV)/bin/ruff" format --check .
+	"$(VENV)/bin/mypy"
+
+lint-protocol: python-packages
+	cd sdk/proto && "$(VENV)/bin/buf" lint
+
+dist: binary
+	GO="$(GO)" PYTHON="$(PYTHON)" sh scripts/dist.sh $(VERSION) $(PLATFORMS)
+
+clean:
+	rm -rf bin dist .cache
