@@ -22,6 +22,7 @@ func commands() []*cobra.Command {
 		// Many solves, and pictures.
 
 		// Instances and QUBOs.
+		newSampleCommand(),
 
 		// The installation.
 		newVersionCommand(),
