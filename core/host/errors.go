@@ -57,26 +57,22 @@ const (
 	hung    = 3
 )
 
+func errorKinds() map[codes.Code]error {
+	return map[codes.Code]error{
+		codes.InvalidArgument: sdk.ErrInvalid, codes.FailedPrecondition: sdk.ErrUnavailable,
+		codes.OutOfRange: sdk.ErrTooLarge, codes.ResourceExhausted: sdk.ErrExhausted,
+	}
+}
+
 // reported is the error that a plugin sent as a gRPC status.
 func (l *link) reported(s *status.Status) error {
-	var kind error
-	switch s.Code() {
-	case codes.InvalidArgument:
-		kind = sdk.ErrInvalid
-	case codes.FailedPrecondition:
-		kind = sdk.ErrUnavailable
-	case codes.OutOfRange:
-		kind = sdk.ErrTooLarge
-	case codes.ResourceExhausted:
-		kind = sdk.ErrExhausted
-		// gRPC uses the same code for a message above the receiver's limit.
-		if strings.Contains(s.Message(), "larger than max") {
-			kind = sdk.ErrTooLarge
-		}
-	case codes.Unimplemented:
+	kind := errorKinds()[s.Code()]
+	switch {
+	case s.Code() == codes.Unimplemented:
 		return fmt.Errorf("plugin %s does not serve version %d of the protocol, which this qccg speaks: %s",
 			l.spec.name, wire.Version, l.spec.show(s.Message()))
-	default:
+	case s.Code() == codes.ResourceExhausted && strings.Contains(s.Message(), "larger than max"):
+		kind = sdk.ErrTooLarge // this is gRPC's own word on a message above the receiver's limit
 	}
 	message := s.Message()
 	if kind != nil {
