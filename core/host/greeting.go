@@ -10,7 +10,7 @@ import (
 	"github.com/qccg/qccg/internal/wire"
 )
 
-// greeting picks go-plugin's handshake out of a plugin's standard output. All
+// greeting picks go-plugin's handshake out of a plugin's output. All
 // the rest, such as a library's banner, is mere output.
 type greeting struct {
 	rest  io.Writer

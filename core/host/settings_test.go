@@ -32,7 +32,7 @@ func TestBadSettingsAreRefused(t *testing.T) {
 		{"scale", "NaN", "want a number"},
 		{"scale", []string{"1"}, "want a number"},
 		{"charged", 1, "want true or false"},
-		{"at", "lode", `did you mean "load"?`},
+		{"at", "laod", `did you mean "load"?`},
 		{"token", 123456, "token: want text in quotes"},
 		{"timeout", "60", "want a duration"},
 		{"timeout", "-1s", "want a duration"},
