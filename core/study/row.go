@@ -1,0 +1,86 @@
+package study
+
+import (
+	"cmp"
+	"math"
+	"time"
+
+	"github.com/qccg/qccg/core"
+)
+
+// Failed is the status of a run that gave no result at all.
+const Failed core.Status = "failed"
+
+// Row is a run and what came of it. Fields that a [core.Result] has too mean the same.
+type Row struct {
+	Run
+	Status       core.Status `json:"status"`
+	Stop         core.Stop   `json:"stop"`
+	Objective    *float64    `json:"objective"`
+	Bound        *float64    `json:"bound"`
+	Gap          *float64    `json:"gap"`
+	AssumedBound *float64    `json:"assumed_bound"`
+	// PaperGap is |UB - LB| / |UB|, with the assumed bound if there is one.
+	PaperGap *float64 `json:"paper_gap"`
+	// PaperError is the relative distance of an annealed run's objective from
+	// the optimum, if some run of the study has proven that.
+	PaperError *float64 `json:"paper_error"`
+	Iterations int      `json:"iterations"`
+	// QUBOBits is the size of the largest QUBO.
+	QUBOBits int `json:"qubo_bits"`
+	// Seconds is the wall time of the whole run, with the start of its plugins.
+	Seconds       float64 `json:"seconds"`
+	DeviceSeconds float64 `json:"device_seconds"`
+	Solver        string  `json:"solver"`
+	Message       string  `json:"message"`
+}
+
+func newRow(run Run, r *core.Result, err error, elapsed time.Duration) Row {
+	row := Row{Run: run, Status: Failed, Seconds: float64(elapsed.Microseconds()) / 1e6}
+	if r != nil {
+		row.Status, row.Stop, row.Message, row.Solver = r.Status, r.Stop, r.Message, r.Solver
+		row.Objective, row.Bound, row.Gap, row.AssumedBound = r.Objective, r.Bound, r.Gap, r.AssumedBound
+		row.PaperGap = distance(cmp.Or(r.AssumedBound, r.Bound), r.Objective)
+		row.Iterations, row.DeviceSeconds = len(r.Iterations), r.DeviceSeconds
+		for _, iteration := range r.Iterations {
+			row.QUBOBits = max(row.QUBOBits, iteration.QUBOBits)
+		}
+		run.Encoding = cmp.Or(run.Encoding, r.Encoding)
+	}
+	if run.Method.Anneals() {
+		row.Encoding = cmp.Or(run.Encoding, core.Reduced)
+	}
+	if err != nil {
+		row.Stop, row.Message = core.Failure, err.Error()
+	}
+	return row
+}
+
+// distance is |x - reference| / |reference|, and absolute if the reference is all but zero.
+func distance(x, reference *float64) *float64 {
+	if x == nil || reference == nil {
+		return nil
+	}
+	d := math.Abs(*x - *reference)
+	if size := math.Abs(*reference); size > 1e-9 {
+		d /= size
+	}
+	return &d
+}
+
+// compare sets PaperError. The paper's reference is the exact twin of each
+// method; as all of them have the same optimum, any proof of it serves.
+func compare(rows []Row) {
+	optimum := map[string]*float64{}
+	for _, row := range rows {
+		if row.Status == core.Optimal && (!row.Method.Anneals() || optimum[row.Instance()] == nil) {
+			optimum[row.Instance()] = row.Objective
+		}
+	}
+	for i, row := range rows {
+		rows[i].PaperError = nil
+		if row.Method.Anneals() {
+			rows[i].PaperError = distance(row.Objective, optimum[row.Instance()])
+		}
+	}
+}
