@@ -1,0 +1,156 @@
+package report
+
+import (
+	"bytes"
+	"crypto/sha256"
+	_ "embed" // for the page's parts
+	"encoding/base64"
+	"errors"
+	"html/template"
+	"io"
+
+	"github.com/qccg/qccg/internal/chart"
+	"github.com/qccg/qccg/internal/text"
+)
+
+var (
+	//go:embed page.html
+	pageTemplate string
+	//go:embed page.css
+	pageStyle string
+	//go:embed page.js
+	pageScript string
+)
+
+// ErrNothingToPlot says that there are no values for a main figure.
+var ErrNothingToPlot = errors.New("there is nothing to plot")
+
+// The sizes of charts, in points. A saved one fills the text width of a one-column paper.
+const (
+	wideWidth, wideHeight   = 720, 270
+	halfWidth, halfHeight   = 350, 215
+	savedWidth, savedHeight = 396, 252
+)
+
+// page is what the template shows, from the top down.
+type page struct {
+	Kind, Title, Verdict string
+	// Tone colours the verdict: "proven", "open" or "negative".
+	Tone     string
+	Notes    []string
+	Headline []fact
+	Figures  []figure
+	Tables   []table
+	Facts    []fact
+}
+
+type fact struct{ Name, Value string }
+
+type figure struct {
+	Title, Caption string
+	Wide           bool
+	chart          chart.Chart
+}
+
+// addFigure passes over a chart that has nothing to show.
+func (p *page) addFigure(f figure) {
+	if !f.chart.Empty() {
+		p.Figures = append(p.Figures, f)
+	}
+}
+
+// SVG is the chart as an element of the page. The SVG canvas has escaped all text.
+func (f figure) SVG() (template.HTML, error) {
+	drawing := chart.Figure{Charts: []chart.Chart{f.chart}, Width: halfWidth, Height: halfHeight}
+	if f.Wide {
+		drawing.Width, drawing.Height = wideWidth, wideHeight
+	}
+	svg, err := drawing.Render("svg")
+	if err != nil {
+		return "", err
+	}
+	return template.HTML(svg[bytes.Index(svg, []byte("<svg")):]), nil
+}
+
+// table is shown on a page or on a terminal.
+type table struct {
+	Title, Caption string
+	// Half lets two tables stand side by side, and Folded shows only the title until it is clicked.
+	Half, Folded bool
+	Columns      []heading
+	Rows         [][]cell
+}
+
+type heading struct {
+	Name    string
+	Numeric bool
+}
+
+type cell struct {
+	Text string
+	// Bar is the length of a bar behind the text, in percent.
+	Bar int
+}
+
+// Long reports whether the table needs a filter.
+func (t table) Long() bool { return len(t.Rows) > 15 }
+
+// column is one column of a table of items.
+type column[T any] struct {
+	heading
+	spell func(T) string
+}
+
+func words[T any](name string, spell func(T) string) column[T] {
+	return column[T]{heading{Name: name}, spell}
+}
+
+func numbers[T any](name string, spell func(T) string) column[T] {
+	return column[T]{heading{Name: name, Numeric: true}, spell}
+}
+
+// tabulate leaves out the columns in which every cell is empty.
+func tabulate[T any](title string, items []T, columns ...column[T]) table {
+	t := table{Title: title, Rows: make([][]cell, len(items))}
+	for _, c := range columns {
+		cells, used := make([]string, len(items)), false
+		for i, item := range items {
+			cells[i] = c.spell(item)
+			used = used || cells[i] != ""
+		}
+		if !used {
+			continue
+		}
+		t.Columns = append(t.Columns, c.heading)
+		for i := range items {
+			t.Rows[i] = append(t.Rows[i], cell{Text: cells[i]})
+		}
+	}
+	return t
+}
+
+func (p *page) writeTo(w io.Writer) error {
+	digest := sha256.Sum256([]byte(pageScript))
+	t, err := template.New("page").Funcs(template.FuncMap{
+		"shown":      text.Terminal,
+		"style":      func() template.CSS { return template.CSS(pageStyle) },
+		"script":     func() template.JS { return template.JS(pageScript) },
+		"scriptHash": func() string { return base64.StdEncoding.EncodeToString(digest[:]) },
+	}).Parse(pageTemplate)
+	if err != nil {
+		return err
+	}
+	return t.Execute(w, p)
+}
+
+// savePlot draws a page's main figure on its own.
+func savePlot(w io.Writer, format string, p *page) error {
+	if len(p.Figures) == 0 || !p.Figures[0].Wide {
+		return ErrNothingToPlot
+	}
+	data, err := chart.Figure{Charts: []chart.Chart{p.Figures[0].chart}, Width: savedWidth, Height: savedHeight}.Render(format)
+	if err == nil {
+		_, err = w.Write(data)
+	}
+	return err
+}

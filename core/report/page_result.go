@@ -1,0 +1,263 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/qccg/qccg/core"
+	"github.com/qccg/qccg/internal/chart"
+	"github.com/qccg/qccg/internal/display"
+)
+
+// pageScenarios is the most scenarios that a page lists.
+const pageScenarios = 500
+
+// WriteResultPage writes one self-contained HTML page on a solve.
+func WriteResultPage(w io.Writer, r *core.Result) error { return resultPage(r).writeTo(w) }
+
+// WriteResultPlot draws the bounds by iteration, as svg, png or pdf.
+func WriteResultPlot(w io.Writer, format string, r *core.Result) error {
+	return savePlot(w, format, resultPage(r))
+}
+
+func resultPage(r *core.Result) *page {
+	p := &page{Kind: "result", Title: cmp.Or(r.Model, "Unnamed model")}
+	p.Verdict, p.Tone = verdict(r)
+	if r.Stop != core.Finished && r.Stop != "" {
+		p.Notes = append(p.Notes, "Stopped early: "+oneLine(cmp.Or(r.Message, spaced(r.Stop))))
+	}
+	if r.AssumedRefuted {
+		p.Notes = append(p.Notes, "The assumed bound is false: a known plan beats it.")
+	}
+	for _, warning := range r.Warnings {
+		p.Notes = append(p.Notes, "Warning: "+oneLine(warning))
+	}
+	p.Headline = known(
+		fact{"Objective", spellOr(r.Objective, spellValue, "")},
+		fact{"Proven bound", spellOr(r.Bound, spellValue, "")},
+		fact{"Gap", spellOr(r.Gap, display.Percent, "")},
+		fact{"Assumed bound", spellOr(r.AssumedBound, spellValue, "")},
+		fact{"Iterations", strconv.Itoa(len(r.Iterations))},
+		fact{"Time", display.Seconds(r.Seconds)},
+	)
+	p.addFigure(figure{Title: "Bounds by iteration", Wide: true, chart: chart.Bounds(r),
+		Caption: "The optimum lies between the two solid lines. Dashed lines are estimates, and prove nothing."})
+	p.addFigure(phasesFigure(r))
+	p.addFigure(bitsFigure(r))
+	p.addFigure(usableFigure(r))
+	p.addFigure(deltaFigure(r))
+	p.Tables = slices.DeleteFunc(resultTables(r), func(t table) bool { return len(t.Rows) == 0 || len(t.Columns) == 0 })
+	p.Facts = settingsFacts(r)
+	return p
+}
+
+func oneLine(s string) string { return strings.Join(strings.Fields(s), " ") }
+
+func spaced[T ~string](word T) string { return strings.ReplaceAll(string(word), "_", " ") }
+
+func known(facts ...fact) []fact {
+	return slices.DeleteFunc(facts, func(f fact) bool { return f.Value == "" })
+}
+
+// verdict says in one sentence what is proven, and no more.
+func verdict(r *core.Result) (sentence, tone string) {
+	switch {
+	case r.Status == core.Infeasible:
+		return "Infeasible: no plan meets every scenario.", "negative"
+	case r.Status == core.Unbounded:
+		return "Unbounded: " + statusGloss(r) + ".", "negative"
+	case r.Objective == nil && r.Bound != nil:
+		return "No plan was proven, and none can do better than " + spellValue(*r.Bound) + " in its worst case.", "open"
+	case r.Objective == nil:
+		return "No plan was proven, and no bound.", "open"
+	}
+	promise := "in every scenario this plan's objective is at most " + spellValue(*r.Objective)
+	if r.Maximize {
+		promise = "in every scenario this plan's objective is at least " + spellValue(*r.Objective)
+	}
+	switch {
+	case r.Status == core.Optimal && r.Gap != nil && *r.Gap > 1e-6:
+		return "Proven optimal to within " + display.Percent(*r.Gap) + ": " + promise + ".", "proven"
+	case r.Status == core.Optimal:
+		return "Proven optimal: " + promise + ", and no plan does better.", "proven"
+	case r.Status == core.AssumedOptimal:
+		return "Assumed optimal: " + promise + ", but that no plan does better is not proven.", "open"
+	case r.Bound != nil:
+		return "Feasible: " + promise + ", and a better plan may reach " + spellValue(*r.Bound) + ".", "open"
+	}
+	return "Feasible: " + promise + ", and a better plan may exist.", "open"
+}
+
+// byIteration is a series of one value of each iteration.
+func byIteration(r *core.Result, name string, value func(core.Iteration) *float64) chart.Series {
+	s := chart.Series{Name: name}
+	for _, it := range r.Iterations {
+		s.Add(float64(it.Number), value(it))
+	}
+	return s
+}
+
+func phasesFigure(r *core.Result) figure {
+	c := chart.Chart{Kind: chart.Stacked, XLabel: "iteration", YLabel: "seconds"}
+	var totals []string
+	for k, name := range []string{"master", "encode", "sample", "search", "proof"} {
+		total := 0.0
+		c.Series = append(c.Series, byIteration(r, name, func(it core.Iteration) *float64 {
+			s := it.Seconds
+			seconds := [...]float64{s.Master, s.Encode, s.Sample, s.Search, s.Proof}[k]
+			total += seconds
+			return positive(seconds)
+		}))
+		if total > 0 {
+			totals = append(totals, name+" "+display.Seconds(total))
+		}
+	}
+	return figure{Title: "Time by phase", chart: c, Caption: "In all: " + strings.Join(totals, ", ") + "."}
+}
+
+func positive(x float64) *float64 {
+	if x > 0 {
+		return &x
+	}
+	return nil
+}
+
+func bitsFigure(r *core.Result) figure {
+	c := chart.Chart{Kind: chart.Stacked, XLabel: "iteration", YLabel: "bits", FromZero: true}
+	kinds := map[string]bool{}
+	for _, it := range r.Iterations {
+		for kind := range it.BitsByKind {
+			kinds[kind] = true
+		}
+	}
+	for _, kind := range display.SortedNames(kinds) {
+		c.Series = append(c.Series, byIteration(r, spaced(kind), func(it core.Iteration) *float64 { return positive(float64(it.BitsByKind[kind])) }))
+	}
+	if len(kinds) == 0 {
+		c.Series = append(c.Series, byIteration(r, "", func(it core.Iteration) *float64 { return positive(float64(it.QUBOBits)) }))
+	}
+	return figure{Title: "QUBO size", chart: c, Caption: "The largest QUBO of each iteration that was annealed."}
+}
+
+func usableFigure(r *core.Result) figure {
+	share := byIteration(r, "", func(it core.Iteration) *float64 {
+		if it.UsableShare == nil {
+			return nil
+		}
+		return new(100 * *it.UsableShare)
+	})
+	return figure{Title: "Usable samples", Caption: "The share of the examined samples that gave a feasible point of the master.",
+		chart: chart.Chart{XLabel: "iteration", YLabel: "percent", FromZero: true, Series: []chart.Series{share}}}
+}
+
+func deltaFigure(r *core.Result) figure {
+	against := func(name string, exact bool) chart.Series {
+		s := byIteration(r, name, func(it core.Iteration) *float64 {
+			if it.DeltaExact != exact || it.Delta == nil {
+				return nil
+			}
+			return new(max(0, *it.Delta))
+		})
+		s.Tentative = !exact
+		return s
+	}
+	return figure{Title: "The annealer's error, δ", Caption: "By how much the annealed value missed the proven bound on the same master.",
+		chart: chart.Chart{XLabel: "iteration", YLabel: "objective units", FromZero: true,
+			Series: []chart.Series{against("against the optimum", true), against("at most: against the relaxation", false)}}}
+}
+
+func resultTables(r *core.Result) []table {
+	plan, worst, scenarios := "The plan", "Its worst case", "Scenarios behind the bound"
+	switch r.Status {
+	case core.Infeasible:
+		worst, scenarios = "The scenario that showed it", "Scenarios that cannot be met together"
+	case core.Unknown:
+		plan, worst = "The last plan (not proven)", "Its worst known scenario"
+	}
+	conflict := tabulate("Rows in conflict", r.Conflict, words("row", func(name string) string { return name }))
+	conflict.Half = true
+	listed := scenarioTable(scenarios, r.Scenarios)
+	listed.Folded = r.Status != core.Infeasible
+	return []table{
+		valueTable(plan, "variable", r.FirstStage), conflict, valueTable(worst, "parameter", r.WorstCase),
+		valueTable("The direction in which it improves", "variable", r.Ray), listed, iterationTable(r.Iterations),
+	}
+}
+
+// valueTable lists a plan or a scenario. A long one has its zeros last.
+func valueTable(title, noun string, values map[string]float64) table {
+	names := display.SortedNames(values)
+	nonzero := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return values[name] == 0 })
+	caption := display.Count(len(names), noun) + "."
+	if zeros := len(names) - len(nonzero); zeros > 0 && len(names) > shownValues {
+		names = append(nonzero, slices.DeleteFunc(names, func(name string) bool { return values[name] != 0 })...)
+		caption = fmt.Sprintf("%s; the %d at zero come last.", display.Count(len(names), noun), zeros)
+	}
+	t := table{Title: title, Caption: caption, Half: true, Columns: []heading{{Name: noun}, {Name: "value", Numeric: true}}}
+	largest := math.SmallestNonzeroFloat64
+	for _, value := range values {
+		largest = max(largest, math.Abs(value))
+	}
+	for _, name := range names {
+		t.Rows = append(t.Rows, []cell{{Text: name}, {spellValue(values[name]), int(math.Abs(values[name]) / largest * 100)}})
+	}
+	return t
+}
+
+func scenarioTable(title string, scenarios []map[string]float64) table {
+	number := 0
+	t := tabulate(title, scenarios[:min(len(scenarios), pageScenarios)],
+		numbers("scenario", func(map[string]float64) string { number++; return strconv.Itoa(number) }),
+		words("parameters", scenarioLine))
+	if len(scenarios) > pageScenarios {
+		t.Caption = fmt.Sprintf("The first %d of %d; the JSON has every one.", pageScenarios, len(scenarios))
+	}
+	return t
+}
+
+func iterationTable(iterations []core.Iteration) table {
+	value := func(name string, field func(core.Iteration) *float64) column[core.Iteration] {
+		return numbers(name, func(it core.Iteration) string { return spellOr(field(it), spellValue, "") })
+	}
+	t := tabulate("Iterations", iterations,
+		numbers("iteration", func(it core.Iteration) string { return strconv.Itoa(it.Number) }),
+		words("master", func(it core.Iteration) string { return it.Master }),
+		value("estimate", func(it core.Iteration) *float64 { return it.MasterValue }),
+		value("objective", func(it core.Iteration) *float64 { return it.Objective }),
+		value("bound", func(it core.Iteration) *float64 { return it.Bound }),
+		value("assumed", func(it core.Iteration) *float64 { return it.AssumedBound }),
+		numbers("gap", func(it core.Iteration) string { return spellOr(it.Gap, display.Percent, "") }),
+		numbers("scenarios", func(it core.Iteration) string { return strconv.Itoa(it.Scenarios) }),
+		value("bits", func(it core.Iteration) *float64 { return positive(float64(it.QUBOBits)) }),
+		numbers("time", func(it core.Iteration) string {
+			s := it.Seconds
+			return display.Seconds(s.Master + s.Encode + s.Sample + s.Search + s.Proof)
+		}),
+	)
+	t.Folded = true
+	return t
+}
+
+func settingsFacts(r *core.Result) []fact {
+	facts := []fact{{"Status", string(r.Status)}, {"Method", string(r.Method)}, {"Solver", r.Solver}, {"Proof", r.Proof}}
+	if r.Plain {
+		facts[1].Value += ", plain"
+	}
+	if r.Method.Anneals() && r.Sampler != "" {
+		facts = append(facts, fact{"Sampler", samplerLine(r)}, fact{"Certify", string(r.Certify)})
+	}
+	facts = append(facts,
+		fact{"Confidence, if the assumptions hold", spellOr(r.Confidence, display.Percent, "")},
+		fact{"Device time", spellOr(positive(r.DeviceSeconds), display.Seconds, "")},
+		fact{"Gap asked for", spellOr(positive(r.Tolerance), display.Percent, "")},
+		fact{"Seed", strconv.FormatUint(r.Seed, 10)})
+	for _, name := range display.SortedNames(r.SamplerCounters) {
+		facts = append(facts, fact{name, spellValue(r.SamplerCounters[name])})
+	}
+	return known(facts...)
+}
