@@ -59,7 +59,7 @@ func (p *auxParser) byName() error {
 		}
 	}
 	if strings.HasSuffix(keyword, "BEGIN") {
-		return p.file.errorAt(p.file.last(), "the file stops before @VARSEND or @CONSTRSEND, so it may have been cut short")
+		return p.file.errorAt(p.file.last(), cutShort, "@VARSEND or @CONSTRSEND")
 	}
 	return nil
 }

@@ -29,12 +29,25 @@ func parseLP(src *source, l limits) (*draft, error) {
 	for p.err == nil && p.section != endSection {
 		p.readSection()
 	}
+	if p.err != nil && p.section != noSection && !hasEnd(src) {
+		return nil, src.errorAt(src.last(), cutShort, "End") // whatever else went wrong may follow from this
+	}
 	p.checkGluedNames()
 	for _, j := range p.binaries {
 		v := &d.Variables[j]
 		v.Lower, v.Upper = max(v.Lower, 0), min(v.Upper, 1)
 	}
 	return d, p.err
+}
+
+func hasEnd(src *source) bool {
+	for _, line := range src.lines() {
+		line, _, _ = bytes.Cut(line, []byte(`\`))
+		if line = bytes.TrimRight(line, " \t;.:"); isWord(line[bytes.LastIndexAny(line, " \t")+1:], "end") {
+			return true
+		}
+	}
+	return false
 }
 
 // fromPuLP recognises how PuLP starts a file: a comment of one word, the sense, and a label that is not indented.
@@ -82,7 +95,7 @@ func (p *lpParser) expected(what string) {
 	at, found := p.tok.at, p.text()
 	switch {
 	case p.tok.kind == endOfFile:
-		p.fail(p.last(), "the file stops before End, so it may have been cut short")
+		p.fail(p.last(), cutShort, "End")
 	case p.tok.kind == arrow:
 		p.fail(at, "indicator constraints are not supported")
 	case p.tok.kind == power:

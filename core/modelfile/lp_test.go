@@ -61,6 +61,7 @@ var acceptedLP = []example{
 
 var refusedLP = []example{
 	{"empty", " \n", "standard input: the file is empty"},
+	{"nothing but a helper", "min\n Constant\nbounds\n Constant = 1\nend", "the model has no variables"},
 	{"no sense", "x + y\nEnd", ":1: expected Minimize or Maximize"},
 	{"no End", "min\n x\nst\n c: x >= 1\n", ":4: the file stops before End"},
 	{"text after End", lp("c: x >= 1") + "d: x >= 2", ":6: there is more text after End"},

@@ -64,10 +64,15 @@ func (r *reader) read(path string) (*model.Model, error) {
 		return nil, err
 	}
 	m := d.finish()
-	if r.Scenarios == "" {
-		return m, nil
+	if r.Scenarios != "" {
+		if m, err = r.withScenarios(m); err != nil {
+			return nil, err
+		}
 	}
-	return r.withScenarios(m)
+	if len(m.Variables) == 0 {
+		return nil, d.errorf("the model has no variables")
+	}
+	return m, nil
 }
 
 func (r *reader) assignRoles(d *draft) error {
@@ -93,9 +98,6 @@ func (r *reader) parse(path string) (*draft, error) {
 	d, err := parse(src, r.limits)
 	if err != nil {
 		return nil, err
-	}
-	if len(d.Variables) == 0 {
-		return nil, src.errorf("the model has no variables")
 	}
 	d.nameRows()
 	d.findHelpers()

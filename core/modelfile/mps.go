@@ -60,7 +60,7 @@ func (p *mpsParser) parse() error {
 	}
 	if p.section != "ENDATA" {
 		p.at = p.last()
-		return p.fail("the file stops before ENDATA, so it may have been cut short")
+		return p.fail(cutShort, "ENDATA")
 	}
 	return p.assemble()
 }

@@ -148,6 +148,8 @@ func (s *source) lineNumber(at int) int { return bytes.Count(s.data[:at], []byte
 // last is the offset of the last thing in the file.
 func (s *source) last() int { return len(bytes.TrimRight(s.data, " \t\n")) }
 
+const cutShort = "the file stops before %s, so it may have been cut short"
+
 // errorf reports a fault of the whole file.
 func (s *source) errorf(format string, args ...any) error {
 	return fmt.Errorf("%s: %w", text.Terminal(s.name), fmt.Errorf(format, args...))

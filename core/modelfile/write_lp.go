@@ -3,6 +3,7 @@ package modelfile
 import (
 	"io"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/qccg/qccg/core/model"
@@ -11,8 +12,9 @@ import (
 
 // WriteLP writes m in the LP format, with its roles as comments. A name that
 // the format cannot hold is replaced, and kept in a comment from which [Read]
-// restores it. A range is written as Gurobi and CPLEX do, with a slack, which
-// Read takes out again. A model with a list of scenarios is refused.
+// restores it. A range and the objective's constant are written as Gurobi does,
+// with a helper variable, which Read takes out again.
+// A model with a list of scenarios is refused.
 func WriteLP(out io.Writer, m *model.Model) error {
 	base, err := newWriter(out, m, legalInLP)
 	if err != nil {
@@ -71,10 +73,10 @@ func signed(coefficient float64, factors string) string {
 	if coefficient < 0 {
 		sign = "- "
 	}
-	if math.Abs(coefficient) == 1 && factors != "" {
+	if math.Abs(coefficient) == 1 {
 		return sign + factors
 	}
-	return strings.TrimSpace(sign + format(math.Abs(coefficient)) + " " + factors)
+	return sign + format(math.Abs(coefficient)) + " " + factors
 }
 
 // words spells an expression, with its products times scale.
@@ -96,8 +98,12 @@ func (w lpWriter) words(e model.Expression, scale float64) []string {
 	if len(words) == 0 {
 		return []string{"0 " + w.columns[0]}
 	}
-	words[0] = strings.TrimPrefix(words[0], "+ ")
 	return words
+}
+
+func (w lpWriter) writeSum(label string, words []string) {
+	words[0] = strings.TrimPrefix(words[0], "+ ")
+	w.wrap(" "+label+":", "  ", words)
 }
 
 func (w lpWriter) writeObjective() {
@@ -111,9 +117,10 @@ func (w lpWriter) writeObjective() {
 		words[len(words)-1] += " / 2"
 	}
 	if w.Constant != 0 {
-		words = append(words, signed(w.Constant, ""))
+		// GLPK refuses a bare constant, and Gurobi takes it for a name.
+		words = slices.Insert(words, len(words)-len(w.Objective.Products), signed(w.Constant, "Constant"))
 	}
-	w.wrap(" "+w.objective+":", "  ", words)
+	w.writeSum(w.objective, words)
 }
 
 func (w lpWriter) writeRows() {
@@ -130,7 +137,7 @@ func (w lpWriter) writeRows() {
 		}
 		words := w.words(row.Expression, 1)
 		words[len(words)-1] += " " + side
-		w.wrap(" "+w.rows[i]+":", "  ", words)
+		w.writeSum(w.rows[i], words)
 	}
 }
 
@@ -142,6 +149,9 @@ func (w lpWriter) writeBounds() {
 		if isDefault := isBinary(v) || v.Lower == 0 && math.IsInf(v.Upper, 1); !isDefault || uses[j] == 0 {
 			w.writeBound(w.columns[j], v.Lower, v.Upper)
 		}
+	}
+	if w.Constant != 0 {
+		w.writeBound("Constant", 1, 1)
 	}
 	for i, row := range w.Rows {
 		if isRange(row) {
