@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/qccg/qccg/sdk"
 )
@@ -30,8 +31,12 @@ func (exhaustive) Describe() sdk.Traits {
 }
 
 func (exhaustive) Sample(ctx context.Context, q *sdk.QUBO, p sdk.Params) (*sdk.Samples, error) {
-	stopped := stopper(ctx, p.TimeLimit)
-	if err := validate(q, p); err != nil {
+	start := time.Now()
+	stopped := func() bool { return ctx.Err() != nil || p.TimeLimit > 0 && time.Since(start) > p.TimeLimit }
+	if p.Reads < 1 {
+		return nil, fmt.Errorf("%w: %d reads", sdk.ErrInvalid, p.Reads)
+	}
+	if err := q.Validate(); err != nil {
 		return nil, err
 	}
 	if len(q.Linear) > maxVariables {

@@ -1,0 +1,1 @@
+"""Plugins for qccg that wrap other libraries."""
