@@ -9,8 +9,8 @@
 // plugins with package host, and call Solve.
 package core
 
-import "errors"
+import "github.com/qccg/qccg/core/internal/stages"
 
 // ErrInput is wrapped by every error that a change of the model, the options or
 // a file would cure.
-var ErrInput = errors.New("bad input")
+var ErrInput = stages.ErrInput

@@ -106,7 +106,7 @@ func (p *process) spawn(env []string) (err error) {
 	p.greeting = &greeting{rest: &p.output, found: make(chan []byte, 1)}
 	p.cmd.Env = append(p.cmd.Env, env...)
 	p.cmd.Stdout, p.cmd.Stderr = p.greeting, p.greeting // one pipe keeps their order
-	p.cmd.WaitDelay = 100 * time.Millisecond // a child of the plugin may hold its output open
+	p.cmd.WaitDelay = 100 * time.Millisecond            // a child of the plugin may hold its output open
 	isolate(p.cmd)
 	if p.lifeline, err = p.cmd.StdinPipe(); err != nil {
 		return err

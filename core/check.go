@@ -1,0 +1,154 @@
+package core
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/qccg/qccg/core/internal/decompose"
+	"github.com/qccg/qccg/core/internal/stages"
+	"github.com/qccg/qccg/core/internal/uncertainty"
+	"github.com/qccg/qccg/core/model"
+)
+
+// Sizes from which numbers strain a solver's tolerances.
+const (
+	wideRow     = 1e6
+	largeNumber = 1e9
+	smallNumber = 1e-7
+	// maxExamples is how many rows or variables one kind of warning names.
+	maxExamples = 5
+)
+
+// Check says how a model is understood, without solving it. It refuses the same
+// models as [Solve] does, and needs no sampler.
+func Check(ctx context.Context, m *model.Model, o Options) (*Summary, error) {
+	p, err := prepare(m, &o)
+	if err != nil {
+		return nil, err
+	}
+	ctx, cancel := o.limit(ctx)
+	defer cancel()
+	set, err := uncertainty.Analyse(ctx, p, o.Solvers[0])
+	if err != nil {
+		return nil, err
+	}
+	run, err := decompose.New(ctx, p, set, decompose.Config{Solvers: o.Solvers, Benders: o.Method == Benders || o.Method == QCBenders})
+	if err != nil {
+		return nil, err
+	}
+	defer run.Close()
+	return &Summary{
+		Model: m.Name, Maximize: m.Maximize,
+		FirstStage: part(p.X, p.PlanRows), Uncertain: part(p.U, p.SetRows), Recourse: part(p.Y, p.Rows),
+		Uncertainty: affected(p), Set: set.String(), Proof: run.Proof(),
+		Warnings: slices.Concat([]string{}, roleWarnings(p), scalingWarnings(m)),
+	}, nil
+}
+
+func part(variables []model.Variable, rows []stages.Row) Part {
+	p := Part{Variables: []string{}, Rows: len(rows)}
+	for _, v := range variables {
+		if p.Variables = append(p.Variables, v.Name); v.Integer {
+			if p.Integers++; v.Lower == 0 && v.Upper == 1 {
+				p.Binaries++
+			}
+		}
+	}
+	return p
+}
+
+func affected(p *stages.Problem) []string {
+	inRows := func(has func(*stages.Row) bool) bool {
+		return slices.ContainsFunc(p.Rows, func(r stages.Row) bool { return has(&r) })
+	}
+	list := []string{}
+	for _, part := range []struct {
+		name     string
+		affected bool
+	}{
+		{"right-hand sides", inRows(func(r *stages.Row) bool { return len(r.U.Index) > 0 })},
+		{"coefficients of first-stage variables", inRows(func(r *stages.Row) bool { return len(r.UX) > 0 })},
+		{"coefficients of recourse variables", inRows(func(r *stages.Row) bool { return len(r.UY) > 0 })},
+		{"the objective's constant", len(p.Objective.U.Index) > 0},
+		{"first-stage costs", len(p.Objective.UX) > 0},
+		{"recourse costs", len(p.Objective.UY) > 0},
+	} {
+		if part.affected {
+			list = append(list, part.name)
+		}
+	}
+	return list
+}
+
+func roleWarnings(p *stages.Problem) []string {
+	var warnings []string
+	switch {
+	case len(p.U) == 0:
+		warnings = append(warnings, "no variable is marked uncertain, so this is an ordinary, deterministic model")
+	case len(affected(p)) == 0:
+		warnings = append(warnings, "no uncertain parameter reaches a decision or the objective")
+	case len(p.Y) == 0:
+		warnings = append(warnings, "no variable is marked as recourse, so the plan alone must meet every scenario")
+	}
+	if len(p.List) > 0 && len(p.SetRows) > 0 {
+		warnings = append(warnings, fmt.Sprintf("the list of scenarios replaces the set, so its rows, such as %q, are not used", p.SetRows[0].Name))
+	}
+	return warnings
+}
+
+func scalingWarnings(m *model.Model) []string {
+	var rows, bounds []string
+	if w := scalingOf(m, m.Objective); w != "" {
+		rows = append(rows, "the objective "+w)
+	}
+	for _, row := range m.Rows {
+		if w := scalingOf(m, row.Expression); w != "" {
+			rows = append(rows, fmt.Sprintf("row %q %s", row.Name, w))
+		} else if side := largestFinite(row.Lower, row.Upper); side >= largeNumber {
+			rows = append(rows, fmt.Sprintf("row %q has the very large right-hand side %g; consider larger units", row.Name, side))
+		}
+	}
+	for _, v := range m.Variables {
+		if bound := largestFinite(v.Lower, v.Upper); bound >= largeNumber {
+			bounds = append(bounds, fmt.Sprintf("variable %q has the very large bound %g; if it stands for no limit, leave it out", v.Name, bound))
+		}
+	}
+	return append(abridged(rows, "rows"), abridged(bounds, "variables")...)
+}
+
+func scalingOf(m *model.Model, e model.Expression) string {
+	terms := slices.Clone(e.Terms)
+	for _, p := range e.Products {
+		terms = append(terms, model.Term{Variable: p.Variable, Coefficient: p.Coefficient})
+	}
+	if terms = slices.DeleteFunc(terms, func(t model.Term) bool { return t.Coefficient == 0 }); len(terms) == 0 {
+		return ""
+	}
+	bySize := func(a, b model.Term) int { return cmp.Compare(math.Abs(a.Coefficient), math.Abs(b.Coefficient)) }
+	least, most := slices.MinFunc(terms, bySize), slices.MaxFunc(terms, bySize)
+	small, large := math.Abs(least.Coefficient), math.Abs(most.Coefficient)
+	if large < wideRow*small && large < largeNumber && small > smallNumber {
+		return ""
+	}
+	advice := "consider rescaling"
+	if large >= wideRow*small && m.Variables[most.Variable].Integer {
+		advice = "if that is a big-M, a smaller one scales better"
+	}
+	return fmt.Sprintf("has a poor scaling, with coefficients from %g (%q) to %g (%q); %s",
+		small, m.Variables[least.Variable].Name, large, m.Variables[most.Variable].Name, advice)
+}
+
+func largestFinite(sides ...float64) float64 {
+	_, largest := stages.Span(slices.DeleteFunc(sides, func(v float64) bool { return math.IsInf(v, 0) }))
+	return largest
+}
+
+func abridged(warnings []string, noun string) []string {
+	if len(warnings) <= maxExamples+1 {
+		return warnings
+	}
+	return append(warnings[:maxExamples], fmt.Sprintf("%d more %s have a poor scaling", len(warnings)-maxExamples, noun))
+}

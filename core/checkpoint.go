@@ -1,0 +1,168 @@
+package core
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"slices"
+
+	"github.com/qccg/qccg/core/internal/decompose"
+	"github.com/qccg/qccg/core/internal/stages"
+	"github.com/qccg/qccg/core/internal/uncertainty"
+	"github.com/qccg/qccg/core/model"
+	"github.com/qccg/qccg/internal/atomicfile"
+	"github.com/qccg/qccg/internal/text"
+)
+
+const (
+	checkpointKind    = "qccg checkpoint"
+	checkpointVersion = 1
+)
+
+// checkpointFile holds no bound. A resumed run proves everything again, so no
+// file can make a result false.
+type checkpointFile struct {
+	Kind          string `json:"kind"`
+	FormatVersion int    `json:"format_version"`
+	// Model is the fingerprint of the model, and Checksum that of the two fields after it.
+	Model      string               `json:"model_sha256"`
+	Checksum   string               `json:"content_sha256"`
+	Scenarios  []map[string]float64 `json:"scenarios"`
+	FirstStage map[string]float64   `json:"first_stage"`
+}
+
+func (f *checkpointFile) checksum() string {
+	content, _ := json.Marshal([]any{f.Scenarios, f.FirstStage}) // finite numbers and strings always encode
+	sum := sha256.Sum256(content)
+	return hex.EncodeToString(sum[:])
+}
+
+// checkpoint is a file and what it holds now.
+type checkpoint struct {
+	path, model string
+	problem     *stages.Problem
+	scenarios   [][]float64
+	plan        []float64
+}
+
+// openCheckpoint reads the file if it exists, and otherwise makes sure that it can be written.
+func openCheckpoint(path string, m *model.Model, p *stages.Problem, set *uncertainty.Set) (*checkpoint, error) {
+	c := &checkpoint{path: path, model: fingerprint(m), problem: p}
+	data, err := os.ReadFile(path)
+	if err == nil {
+		if err = c.decode(data, set); err != nil {
+			return nil, stages.Refuse("checkpoint %s %w. It was left as it is; remove it or name another file", path, err)
+		}
+	}
+	if err == nil || errors.Is(err, fs.ErrNotExist) {
+		err = atomicfile.Check(path)
+	}
+	if err != nil {
+		return nil, stages.Refuse("checkpoint: %w", err)
+	}
+	return c, nil
+}
+
+func (c *checkpoint) decode(data []byte, set *uncertainty.Set) error {
+	var f checkpointFile
+	data, err := text.Decode(data)
+	if err == nil {
+		err = json.Unmarshal(data, &f)
+	}
+	switch {
+	case f.Kind == checkpointKind && f.FormatVersion > checkpointVersion:
+		return fmt.Errorf("has format %d, and this version of qccg reads formats up to %d", f.FormatVersion, checkpointVersion)
+	case err != nil:
+		return fmt.Errorf("is damaged, or is no checkpoint: %w", err)
+	case f.Kind != checkpointKind || f.FormatVersion < 1:
+		return errors.New("is not a qccg checkpoint")
+	case f.Checksum != f.checksum():
+		return errors.New("is damaged: its checksum does not match")
+	case f.Model != c.model:
+		return errors.New("belongs to another model")
+	}
+	for n, byName := range f.Scenarios {
+		u, err := ordered(c.problem.U, byName)
+		if err != nil || !set.Contains(u) {
+			return fmt.Errorf("is damaged: scenario %d is not in the uncertainty set", n+1)
+		}
+		c.scenarios = append(c.scenarios, u)
+	}
+	if f.FirstStage != nil {
+		if c.plan, err = ordered(c.problem.X, f.FirstStage); err != nil {
+			return fmt.Errorf("is damaged: its plan %w", err)
+		}
+	}
+	return nil
+}
+
+// save writes the file if the run has a new scenario or a new best plan.
+func (c *checkpoint) save(run *decompose.Run) error {
+	scenarios, plan := run.Master.Scenarios(), c.plan
+	if proof := run.Ledger.Proof(); proof != nil && (run.Best == nil || run.Ledger.Upper() <= run.Best.Value) {
+		plan = proof.Plan()
+	} else if run.Best != nil {
+		plan = run.Best.X
+	}
+	if len(scenarios) <= len(c.scenarios) {
+		if scenarios = c.scenarios; slices.Equal(plan, c.plan) {
+			return nil
+		}
+	}
+	f := checkpointFile{Kind: checkpointKind, FormatVersion: checkpointVersion, Model: c.model}
+	for _, u := range scenarios {
+		f.Scenarios = append(f.Scenarios, named(c.problem.U, u))
+	}
+	if plan != nil {
+		f.FirstStage = named(c.problem.X, plan)
+	}
+	f.Checksum = f.checksum()
+	data, err := json.MarshalIndent(f, "", " ")
+	if err == nil {
+		err = atomicfile.Write(c.path, append(data, '\n'))
+	}
+	if err == nil {
+		c.scenarios, c.plan = scenarios, plan
+	}
+	return err
+}
+
+// fingerprint hashes what a model means. It is part of the checkpoint's format,
+// so it is spelt out, and does not depend on the order of variables, rows or terms.
+func fingerprint(m *model.Model) string {
+	expression := func(e model.Expression) []string {
+		var terms []string
+		for _, t := range e.Terms {
+			terms = append(terms, fmt.Sprintf("%v %q", t.Coefficient+0, m.Variables[t.Variable].Name))
+		}
+		for _, p := range e.Products {
+			terms = append(terms, fmt.Sprintf("%v %q %q", p.Coefficient+0, m.Variables[p.Parameter].Name, m.Variables[p.Variable].Name))
+		}
+		slices.Sort(terms)
+		return terms
+	}
+	lines := []string{fmt.Sprintf("objective %t %v %s", m.Maximize, m.Constant+0, expression(m.Objective))}
+	var parameters []model.Variable
+	for _, v := range m.Variables {
+		if lines = append(lines, fmt.Sprintf("variable %q %d %v %v %t", v.Name, v.Role, v.Lower+0, v.Upper+0, v.Integer)); v.Role == model.Uncertain {
+			parameters = append(parameters, v)
+		}
+	}
+	for _, row := range m.Rows {
+		lines = append(lines, fmt.Sprintf("row %v %v %s", row.Lower+0, row.Upper+0, expression(row.Expression)))
+	}
+	for _, scenario := range m.Scenarios {
+		values, _ := json.Marshal(named(parameters, scenario.Values)) // a valid model has finite values
+		lines = append(lines, "scenario "+string(values))
+	}
+	slices.Sort(lines)
+	hash := sha256.New()
+	for _, line := range lines {
+		hash.Write([]byte(line + "\n"))
+	}
+	return hex.EncodeToString(hash.Sum(nil))
+}

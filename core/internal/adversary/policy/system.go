@@ -1,0 +1,208 @@
+// Package policy bounds the worst case of a plan over a region by an affine
+// policy: a rule y(z) = y₀ + Y·z that is feasible everywhere in the region costs
+// at least as much as the best recourse does.
+//
+// The best rule is found through its dual, which is the first level of the
+// reformulation-linearisation technique (Sherali and Adams) on the adversary's
+// bilinear problem
+//
+//	max π·(h + E·z) + slope·z   subject to   d - Dᵀπ ≥ 0,  π ≥ 0,  z in the region.
+//
+// Each product πᵢ·zₖ becomes a variable, and each inequality in π is multiplied
+// by each facet f(z) ≥ 0 of the region. The multiplier of such a cut says how
+// much of f(z) the rule puts into that column of y. Cuts and products are added
+// only when they are missed, so the rule is sparse. Whatever the LP returns,
+// the rule is checked by arithmetic before its cost counts as a bound.
+package policy
+
+import (
+	"math"
+	"slices"
+
+	"github.com/qccg/qccg/core/internal/lp"
+	"github.com/qccg/qccg/core/internal/uncertainty"
+	"github.com/qccg/qccg/sdk"
+)
+
+// forced is how near a row's side must be to the end of its range to force its columns there.
+const forced = 1e-8
+
+// Recourse is the second stage of one plan:
+//
+//	minimise Offset + Slope·z + Σ Cost·y  subject to  Lower ≤ row·y + Shifts[i]·z ≤ Upper.
+type Recourse struct {
+	sdk.Problem
+	Shifts []sdk.Entries
+	Slope  []float64
+}
+
+// System is a Recourse in standard form, less what the plan makes dead:
+//
+//	minimise constant + slope·z + d·y  subject to  D·y ≥ h + E·z,  y ≥ 0,
+//
+// where a row may be an equality and a column may be free.
+type System struct {
+	constant float64
+	slope    []float64
+	rows     []row
+	columns  []column
+}
+
+type row struct {
+	h        float64
+	e        sdk.Entries
+	equality bool
+	// origin is the recourse row, or -1 for the upper bound of a column.
+	origin int
+}
+
+type column struct {
+	cost float64
+	free bool
+	sdk.Entries
+	// The recourse column origin has the value anchor + sign·y.
+	origin       int
+	anchor, sign float64
+}
+
+// NewSystem takes the recourse over. box holds every z.
+func NewSystem(r *Recourse, box []sdk.Column) *System {
+	for presolve(r, box) {
+	}
+	s := &System{constant: r.Offset, slope: r.Slope}
+	place := make([]int, len(r.Columns))
+	for j, c := range r.Columns {
+		place[j] = s.addColumn(j, c)
+	}
+	for i, original := range r.Rows {
+		if !math.IsInf(original.Lower, 0) {
+			s.addRow(r, place, i, original.Lower, 1)
+		}
+		if !math.IsInf(original.Upper, 0) && original.Lower != original.Upper {
+			s.addRow(r, place, i, original.Upper, -1)
+		}
+	}
+	return s
+}
+
+func anchorOf(c sdk.Column) (anchor, sign float64) {
+	switch {
+	case !math.IsInf(c.Lower, 0):
+		return c.Lower, 1
+	case !math.IsInf(c.Upper, 0):
+		return c.Upper, -1
+	}
+	return 0, 1
+}
+
+func (s *System) addColumn(j int, c sdk.Column) (place int) {
+	anchor, sign := anchorOf(c)
+	if s.constant += c.Cost * anchor; c.Lower == c.Upper {
+		return -1
+	}
+	added := column{cost: sign * c.Cost, free: math.IsInf(c.Lower, 0) && math.IsInf(c.Upper, 0), origin: j, anchor: anchor, sign: sign}
+	if width := c.Upper - c.Lower; !math.IsInf(width, 0) {
+		added.Add(len(s.rows), -1)
+		s.rows = append(s.rows, row{h: -width, origin: -1})
+	}
+	s.columns = append(s.columns, added)
+	return len(s.columns) - 1
+}
+
+func (s *System) addRow(r *Recourse, place []int, i int, side, sign float64) {
+	original := r.Rows[i]
+	added := row{h: sign * side, equality: original.Lower == original.Upper, origin: i}
+	for n, j := range original.Index {
+		anchor, direction := anchorOf(r.Columns[j])
+		if added.h -= sign * original.Value[n] * anchor; place[j] >= 0 {
+			s.columns[place[j]].Add(len(s.rows), sign*direction*original.Value[n])
+		}
+	}
+	for n, k := range r.Shifts[i].Index {
+		added.e.Add(int(k), -sign*r.Shifts[i].Value[n])
+	}
+	s.rows = append(s.rows, added)
+}
+
+// presolve makes one pass, and reports whether it narrowed a column. It only
+// narrows columns, and drops the sides of rows that then hold for every z, so a
+// rule for what is left is a rule for the whole.
+func presolve(r *Recourse, box []sdk.Column) (narrowed bool) {
+	for i := range r.Rows {
+		row := &r.Rows[i]
+		if math.IsInf(row.Lower, 0) && math.IsInf(row.Upper, 0) {
+			continue
+		}
+		if len(r.Shifts[i].Index) == 0 && narrowColumns(row, r.Columns) {
+			narrowed = true
+		}
+		least, most := uncertainty.Range(row.Entries, r.Columns)
+		low, high := uncertainty.Range(r.Shifts[i], box)
+		holdsBelow, holdsAbove := least+low >= row.Lower-lp.Feasibility/2, most+high <= row.Upper+lp.Feasibility/2
+		if holdsBelow && (holdsAbove || row.Lower != row.Upper) {
+			row.Lower = -lp.Inf
+		}
+		if holdsAbove && row.Lower != row.Upper {
+			row.Upper = lp.Inf
+		}
+	}
+	return narrowed
+}
+
+// narrowColumns applies a row that forces all its columns, or has only one that is not fixed.
+func narrowColumns(row *sdk.Row, columns []sdk.Column) bool {
+	open, last, rest := 0, 0, 0.0
+	for n, j := range row.Index {
+		if columns[j].Lower < columns[j].Upper {
+			open, last = open+1, n
+		} else {
+			rest += row.Value[n] * columns[j].Lower
+		}
+	}
+	least, most := uncertainty.Range(row.Entries, columns)
+	atLeast, atMost := !math.IsInf(least, 0) && least >= row.Upper-forced, !math.IsInf(most, 0) && most <= row.Lower+forced
+	switch {
+	case open > 0 && (atLeast || atMost):
+		for n, j := range row.Index {
+			if c := &columns[j]; (row.Value[n] > 0) == atLeast {
+				c.Upper = c.Lower
+			} else {
+				c.Lower = c.Upper
+			}
+		}
+		return true
+	case open == 1:
+		c := &columns[row.Index[last]]
+		before, a, b := *c, (row.Lower-rest)/row.Value[last], (row.Upper-rest)/row.Value[last]
+		c.Lower = min(max(c.Lower, min(a, b)), c.Upper)
+		c.Upper = max(min(c.Upper, max(a, b)), c.Lower)
+		return *c != before
+	}
+	return false
+}
+
+// Rising marks the coordinates that can only make the recourse dearer.
+func (s *System) Rising() []bool {
+	rising := make([]bool, len(s.slope))
+	for k, slope := range s.slope {
+		rising[k] = slope >= 0
+	}
+	for _, r := range s.rows {
+		for n, k := range r.e.Index {
+			rising[k] = rising[k] && !r.equality && r.e.Value[n] > 0
+		}
+	}
+	return rising
+}
+
+// Size is the number of products that a dense rule would need.
+func (s *System) Size() int { return len(s.rows) * len(s.slope) }
+
+// standard returns a recourse solution in the system's columns.
+func (s *System) standard(y []float64) []float64 {
+	values := slices.Repeat([]float64{0}, len(s.columns))
+	for j, c := range s.columns {
+		values[j] = c.sign * (y[c.origin] - c.anchor)
+	}
+	return values
+}

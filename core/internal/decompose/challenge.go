@@ -1,0 +1,124 @@
+package decompose
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/qccg/qccg/core/internal/adversary"
+	"github.com/qccg/qccg/core/internal/lp"
+	"github.com/qccg/qccg/core/internal/master"
+)
+
+// firstProof is how long a run may go without a proven plan.
+const firstProof = 5 * time.Second
+
+// challenge sets the adversary on a plan, and reports whether the master has gained a scenario.
+func (r *Run) challenge(ctx context.Context, step Step, plan *master.Plan) (beaten bool, err error) {
+	slack := quarter * r.Ledger.Tolerance(plan.Value)
+	level := plan.Recourse + slack
+	if r.Plain {
+		proof, err := r.prove(ctx, plan, adversary.Demand{Level: lp.Inf, Slack: slack})
+		if err != nil || proof.Worst.Value <= level {
+			return false, err
+		}
+		return r.learn(ctx, plan, []adversary.Scenario{proof.Worst})
+	}
+
+	found, err := r.search(ctx, plan, level, step != Relaxed)
+	if err == nil {
+		beaten, err = r.learn(ctx, plan, found)
+	}
+	if err != nil || step == Relaxed {
+		return beaten, err
+	}
+	if len(found) > 0 && beaten {
+		if found[0].Value < lp.Inf && (r.adversary.Exhaustive() || r.proofIsDue()) {
+			_, err = r.prove(ctx, plan, adversary.Demand{Level: lp.Inf, Slack: slack, Regions: 1})
+		}
+		return true, err
+	}
+
+	demand := adversary.Demand{Level: level, Slack: slack}
+	if len(found) > 0 {
+		demand.Level = lp.Inf // the master knows these scenarios already, and differs by round-off
+	}
+	if step == Fixed || (step == Annealed && !r.Unproven) {
+		r.keep(plan)
+		if demand.Regions = 1; !r.adversary.Exhaustive() && !r.proofIsDue() {
+			return false, nil
+		}
+	}
+	proof, err := r.prove(ctx, plan, demand)
+	if err != nil {
+		return false, err
+	}
+	if beaten, err = r.learn(ctx, plan, proof.Above); !beaten {
+		r.keep(plan)
+	}
+	return beaten, err
+}
+
+func (r *Run) keep(plan *master.Plan) {
+	if r.Best == nil || plan.Value <= r.Best.Value {
+		r.Best = plan
+	}
+}
+
+// proofIsDue says, at ever longer intervals, that it is time for a rough proof.
+func (r *Run) proofIsDue() bool {
+	elapsed := time.Since(r.started)
+	if elapsed < r.proofDue {
+		return false
+	}
+	r.proofDue = 3 * elapsed
+	return true
+}
+
+func (r *Run) search(ctx context.Context, plan *master.Plan, level float64, thorough bool) ([]adversary.Scenario, error) {
+	defer clock(&r.now.Search)()
+	r.Observer.Activity("searching for a worse scenario")
+	return r.adversary.Search(ctx, plan.X, level, thorough)
+}
+
+// prove enters in the ledger whatever gets proven, even if the proof is cut short.
+func (r *Run) prove(ctx context.Context, plan *master.Plan, demand adversary.Demand) (adversary.Proof, error) {
+	defer clock(&r.now.Proof)()
+	r.Observer.Activity("proving the worst case")
+	demand.Progress = func(regions int, bound float64) {
+		if !math.IsInf(bound, 0) {
+			r.Observer.Activity(fmt.Sprintf("proving the worst case: %d regions, limit %.8g", regions, r.problem.Sign*(r.problem.PlanCost(plan.X)+bound)))
+		}
+	}
+	proof, err := r.adversary.Prove(ctx, plan.X, demand)
+	return proof, errors.Join(err, r.Ledger.Accept(proof))
+}
+
+// learn adds the worst of the scenarios to the master, and reports whether any was new.
+func (r *Run) learn(ctx context.Context, plan *master.Plan, scenarios []adversary.Scenario) (beaten bool, err error) {
+	defer clock(&r.now.Master)()
+	room := int(knob("ADD", 2))
+	if r.Benders {
+		room = len(scenarios)
+	}
+	for _, s := range scenarios {
+		added, err := r.Master.Add(ctx, s.U, plan)
+		if err != nil {
+			return beaten, err
+		}
+		if added {
+			if beaten, room = true, room-1; room == 0 {
+				break
+			}
+		}
+	}
+	if beaten {
+		if r.annealed = nil; r.Best != nil && slices.Equal(r.Best.X, plan.X) {
+			r.Best = nil
+		}
+	}
+	return beaten, nil
+}

@@ -1,0 +1,188 @@
+package decompose
+
+import (
+	"context"
+	"errors"
+	"math"
+	"time"
+
+	"github.com/qccg/qccg/core/internal/adversary"
+	"github.com/qccg/qccg/core/internal/certify"
+	"github.com/qccg/qccg/core/internal/encode"
+	"github.com/qccg/qccg/core/internal/lp"
+	"github.com/qccg/qccg/core/internal/master"
+	"github.com/qccg/qccg/core/internal/stages"
+	"github.com/qccg/qccg/core/internal/uncertainty"
+	"github.com/qccg/qccg/sdk"
+)
+
+// ErrNoSample means that plans were to come from the sampler alone, and it found none.
+var ErrNoSample = errors.New("the sampler found no feasible point of the master")
+
+// Config is the two choices that make a method, and the settings of a run.
+type Config struct {
+	Solvers []sdk.Solver
+	// Benders writes scenarios as cuts, not as copies of the recourse.
+	Benders bool
+	// Annealer, unless nil, finds the plans of a master with integers.
+	Annealer encode.Annealer
+	// Unproven says that no master is to be solved exactly while the annealer works.
+	Unproven bool
+	// Unrepaired says that annealed points are to be taken as they are.
+	Unrepaired bool
+	// Assumed, unless nil, is told of each annealed value.
+	Assumed *certify.Assumed
+	Plain   bool
+	Gap     float64
+	Seed    uint64
+	// Scenarios, all in the set, and Plan, which may be nil, come from an earlier run.
+	Scenarios [][]float64
+	Plan      []float64
+	Observer  Observer
+}
+
+// Observer hears of a run as it goes.
+type Observer interface {
+	// Iteration has ended. An error ends the run.
+	Iteration(r *Run, it *Iteration) error
+	Activity(text string)
+	Warning(text string)
+	Usage(usage sdk.Usage)
+}
+
+// Step is a way to solve the master.
+type Step string
+
+// The steps.
+const (
+	Relaxed  Step = "relaxed"
+	Annealed Step = "annealed"
+	Fixed    Step = "fixed"
+	Exact    Step = "exact"
+	finished Step = ""
+)
+
+// Iteration is one master and the adversary's reply. An infinite value is not known.
+type Iteration struct {
+	Step                          Step
+	Value, Upper, Lower, Assumed  float64
+	Size                          int
+	Master, Anneal, Search, Proof time.Duration
+	// Annealing is zero unless the step is Annealed.
+	Annealing encode.Outcome
+	// Delta is the annealed value less a bound on the same master, which DeltaExact says is its optimum.
+	Delta      float64
+	DeltaExact bool
+}
+
+// Run is a solve. After Solve it holds the answer, even with an error.
+type Run struct {
+	Config
+	Ledger     *certify.Ledger
+	Master     *master.Master
+	Iterations []*Iteration
+	// Ray is not nil if the problem is unbounded. Witness is then a plan that meets every scenario.
+	Ray, Witness []float64
+	// Best is the plan that the search could not beat with the least value, or nil.
+	Best *master.Plan
+
+	problem   *stages.Problem
+	set       *uncertainty.Set
+	adversary *adversary.Adversary
+	// now is the iteration under way, and last the plan of the one before.
+	now  *Iteration
+	last *master.Plan
+	// annealed is the latest annealed iteration, for as long as the master stays as it was then.
+	annealed *Iteration
+	// blocked says that the scenarios which bound the master have been added.
+	blocked bool
+	// proofDue is when to prove the plan in hand, so that a stop finds a proven one.
+	started  time.Time
+	proofDue time.Duration
+}
+
+// New prepares a run. A problem that no proof suits is bad input.
+func New(ctx context.Context, p *stages.Problem, set *uncertainty.Set, c Config) (*Run, error) {
+	if integer := stages.FirstInteger(p.Y); c.Benders && integer >= 0 {
+		return nil, stages.Refuse("Benders cuts come from the duals of the recourse, and recourse variable %q is integer, so there are none; use the method qccg or ccg", p.Y[integer].Name)
+	}
+	a, err := adversary.New(ctx, p, set, c.Solvers, c.Seed)
+	if err != nil {
+		return nil, err
+	}
+	return &Run{
+		Config: c, problem: p, set: set, adversary: a, started: time.Now(), proofDue: firstProof,
+		Ledger: certify.New(p, c.Gap, lp.Name(c.Solvers[0])), Master: master.New(p, c.Solvers, c.Benders),
+	}, nil
+}
+
+// Close frees the solvers' models.
+func (r *Run) Close() {
+	r.adversary.Close()
+	r.Master.Close()
+}
+
+// Proof describes how worst cases are proven.
+func (r *Run) Proof() string { return r.adversary.String() }
+
+// seed gives the master its first scenario, or those of an earlier run.
+func (r *Run) seed(ctx context.Context) error {
+	scenarios := r.Scenarios
+	if len(scenarios) == 0 {
+		first, err := r.adversary.First(ctx)
+		if err != nil {
+			return err
+		}
+		scenarios = [][]float64{first}
+	}
+	for _, u := range scenarios {
+		r.adversary.Remember(u)
+		if _, err := r.Master.Add(ctx, u, nil); err != nil {
+			return err
+		}
+	}
+	if r.Plan != nil && certify.CheckPlan(r.problem, r.Plan) == nil {
+		r.Best = &master.Plan{X: r.Plan, Value: lp.Inf}
+	}
+	return nil
+}
+
+func (r *Run) begin(step Step) {
+	if r.now == nil {
+		r.now = &Iteration{}
+	}
+	r.now.Step, r.now.Value, r.now.Assumed, r.now.Delta, r.now.Size = step, lp.Inf, -lp.Inf, math.Inf(1), r.Master.Size()
+}
+
+// end records the iteration. A fixed master that came to nothing is no
+// iteration, and its time goes to the next.
+func (r *Run) end() error {
+	it := r.now
+	if it.Step == Fixed && math.IsInf(it.Value, 1) {
+		return nil
+	}
+	it.Upper, it.Lower = r.Ledger.Upper(), r.Ledger.Lower()
+	r.Iterations, r.now = append(r.Iterations, it), nil
+	return r.Observer.Iteration(r, it)
+}
+
+// clock adds the time until the returned function is called to a phase.
+func clock(phase *time.Duration) func() {
+	start := time.Now()
+	return func() { *phase += time.Since(start) }
+}
+
+// Quiet is an Observer that hears nothing.
+type Quiet struct{}
+
+// Iteration does nothing.
+func (Quiet) Iteration(*Run, *Iteration) error { return nil }
+
+// Activity does nothing.
+func (Quiet) Activity(string) {}
+
+// Warning does nothing.
+func (Quiet) Warning(string) {}
+
+// Usage does nothing.
+func (Quiet) Usage(sdk.Usage) {}

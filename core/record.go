@@ -1,0 +1,173 @@
+package core
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/qccg/qccg/core/internal/decompose"
+	"github.com/qccg/qccg/core/internal/master"
+	"github.com/qccg/qccg/core/internal/stages"
+	"github.com/qccg/qccg/core/model"
+	"github.com/qccg/qccg/sdk"
+)
+
+// recorder turns a run into events and a Result, in the model's own sense and names.
+type recorder struct {
+	problem    *stages.Problem
+	result     *Result
+	observe    func(Event)
+	checkpoint *checkpoint
+}
+
+func newRecorder(m *model.Model, p *stages.Problem, o *Options) *recorder {
+	result := &Result{
+		FormatVersion: FormatVersion, Model: m.Name, Maximize: m.Maximize, Status: Unknown,
+		FirstStage: map[string]float64{}, WorstCase: map[string]float64{}, Scenarios: []map[string]float64{}, Iterations: []Iteration{},
+		Method: o.Method, Solver: traits(o.Solvers[0]).Name, Certify: Proven, Plain: o.Plain, Seed: o.Seed, Tolerance: o.Gap,
+	}
+	if o.Method.Anneals() {
+		result.Sampler, result.Encoding, result.Certify = traits(o.Sampler).Name, o.Encoding, o.Certify
+	}
+	rec := &recorder{problem: p, result: result, observe: o.Observe}
+	if rec.observe == nil {
+		rec.observe = func(Event) {}
+	}
+	return rec
+}
+
+func (rec *recorder) Iteration(run *decompose.Run, it *decompose.Iteration) error {
+	iteration := rec.iteration(len(run.Iterations), it)
+	rec.observe(Event{Iteration: &iteration})
+	if rec.checkpoint != nil {
+		if err := rec.checkpoint.save(run); err != nil {
+			rec.Warning(fmt.Sprintf("the checkpoint is not up to date: %v", err))
+		}
+	}
+	return nil
+}
+
+func (rec *recorder) Activity(text string) { rec.observe(Event{Activity: text}) }
+
+func (rec *recorder) Warning(text string) {
+	if text != "" && !slices.Contains(rec.result.Warnings, text) {
+		rec.result.Warnings = append(rec.result.Warnings, text)
+		rec.observe(Event{Warning: text})
+	}
+}
+
+func (rec *recorder) Usage(usage sdk.Usage) {
+	rec.result.DeviceSeconds += usage.DeviceTime.Seconds()
+	for _, text := range usage.Warnings {
+		rec.Warning(text)
+	}
+	for name, count := range usage.Counters {
+		if rec.result.SamplerCounters == nil {
+			rec.result.SamplerCounters = map[string]float64{}
+		}
+		if sum := known(rec.result.SamplerCounters[name] + count); sum != nil {
+			rec.result.SamplerCounters[name] = *sum
+		}
+	}
+}
+
+func (rec *recorder) iteration(number int, it *decompose.Iteration) Iteration {
+	a := &it.Annealing
+	return Iteration{
+		Number: number, Master: string(it.Step), MasterValue: rec.value(it.Value),
+		Objective: rec.value(it.Upper), Bound: rec.value(it.Lower), Gap: gap(it.Upper, it.Lower), AssumedBound: rec.value(it.Assumed),
+		Scenarios: it.Size,
+		Seconds: Phases{
+			Master: it.Master.Seconds(), Encode: (it.Anneal - a.SampleTime).Seconds(), Sample: a.SampleTime.Seconds(),
+			Search: it.Search.Seconds(), Proof: it.Proof.Seconds(),
+		},
+		QUBOBits: a.Bits, BitsByKind: a.BitsByKind, UsableShare: known(float64(a.Usable) / float64(a.Examined)),
+		Delta: known(it.Delta), DeltaExact: it.DeltaExact,
+	}
+}
+
+// conclude writes down what the run has established. finished says that nothing cut it short.
+func (rec *recorder) conclude(ctx context.Context, run *decompose.Run, finished bool) {
+	r, p, ledger := rec.result, rec.problem, run.Ledger
+	for n, it := range run.Iterations {
+		r.Iterations = append(r.Iterations, rec.iteration(n+1, it))
+	}
+	scenarios := ledger.Scenarios()
+	switch proof := ledger.Proof(); {
+	case run.Ray != nil:
+		r.Status, r.FirstStage, r.Ray = Unbounded, named(p.X, run.Witness), named(p.X, run.Ray)
+		if !slices.ContainsFunc(run.Ray, func(v float64) bool { return v != 0 }) {
+			r.Ray = nil
+		}
+	case ledger.Infeasible():
+		rec.Activity("looking for the smallest conflict")
+		r.Status = Infeasible
+		if scenarios, r.Conflict = master.Conflict(ctx, p, run.Solvers, scenarios); len(scenarios) > 0 {
+			r.WorstCase = named(p.U, scenarios[len(scenarios)-1])
+		}
+	case proof != nil:
+		if r.Status = Feasible; ledger.Optimal() && finished {
+			r.Status = Optimal
+		}
+		r.FirstStage, r.WorstCase, r.Proof = named(p.X, proof.Plan()), named(p.U, proof.Worst.U), string(proof.Kind())
+	}
+	for _, u := range scenarios {
+		r.Scenarios = append(r.Scenarios, named(p.U, u))
+	}
+	r.Objective, r.Bound, r.Gap = rec.value(ledger.Upper()), rec.value(ledger.Lower()), gap(ledger.Upper(), ledger.Lower())
+	if run.Assumed != nil {
+		rec.concludeAssumed(run, finished)
+	}
+}
+
+func (rec *recorder) concludeAssumed(run *decompose.Run, finished bool) {
+	r := rec.result
+	if r.AssumedBound = rec.value(run.Assumed.Bound); r.AssumedBound == nil {
+		return
+	}
+	r.Confidence, r.AssumedRefuted = known(run.Assumed.Confidence()), run.Assumed.Refuted(run.Ledger)
+	if r.AssumedRefuted {
+		rec.Warning(fmt.Sprintf("the assumed bound %.10g is refuted: a plan is proven to reach %.10g", *r.AssumedBound, *r.Objective))
+	} else if finished && r.Status == Feasible {
+		r.Status = AssumedOptimal
+	}
+}
+
+// value returns an objective value in the model's sense.
+func (rec *recorder) value(v float64) *float64 { return known(rec.problem.Sign*v + 0) }
+
+func known(v float64) *float64 {
+	if math.IsNaN(v) || math.IsInf(v, 0) {
+		return nil
+	}
+	return &v
+}
+
+func gap(upper, lower float64) *float64 { return known((upper - lower) / max(1, math.Abs(upper))) }
+
+func named(variables []model.Variable, values []float64) map[string]float64 {
+	byName := make(map[string]float64, len(variables))
+	for j, v := range variables {
+		byName[v.Name] = values[j] + 0
+	}
+	return byName
+}
+
+// ordered is the inverse of named. It names a variable that is missing or unknown.
+func ordered(variables []model.Variable, byName map[string]float64) ([]float64, error) {
+	values, seen := make([]float64, len(variables)), make(map[string]bool, len(variables))
+	for j, v := range variables {
+		value, ok := byName[v.Name]
+		if !ok || known(value) == nil {
+			return nil, fmt.Errorf("has no value for %q", v.Name)
+		}
+		values[j], seen[v.Name] = value, true
+	}
+	for name := range byName {
+		if !seen[name] {
+			return nil, fmt.Errorf("has a value for %q, which has no such role in the model", name)
+		}
+	}
+	return values, nil
+}

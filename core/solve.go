@@ -1,0 +1,103 @@
+package core
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/qccg/qccg/core/internal/decompose"
+	"github.com/qccg/qccg/core/internal/lp"
+	"github.com/qccg/qccg/core/internal/stages"
+	"github.com/qccg/qccg/core/internal/uncertainty"
+	"github.com/qccg/qccg/core/model"
+)
+
+// Solve finds the plan with the best worst case, and proves it.
+//
+// Infeasibility, a limit and numerical trouble are results, not errors:
+// [Result.Status] says what is known, and [Result.Stop] why the solve ended.
+// If a plugin fails for good, Solve returns the best proven result beside the
+// error. Bad input gives no result, and an error that wraps [ErrInput].
+func Solve(ctx context.Context, m *model.Model, o Options) (*Result, error) {
+	started := time.Now()
+	p, err := prepare(m, &o)
+	if err == nil {
+		err = o.checkSampler()
+	}
+	if err != nil {
+		return nil, err
+	}
+	ctx, cancel := o.limit(ctx)
+	defer cancel()
+
+	rec := newRecorder(m, p, &o)
+	err = solve(ctx, m, p, &o, rec)
+	if errors.Is(err, ErrInput) {
+		return nil, err
+	}
+	result := rec.result
+	result.Seconds = time.Since(started).Seconds()
+	if result.Stop, result.Message = stopFor(ctx, err); result.Stop == Failure {
+		return result, err
+	}
+	return result, nil
+}
+
+func solve(ctx context.Context, m *model.Model, p *stages.Problem, o *Options, rec *recorder) error {
+	set, err := uncertainty.Analyse(ctx, p, o.Solvers[0])
+	if err != nil {
+		return err
+	}
+	config := o.config(rec)
+	if config.Annealer != nil {
+		defer config.Annealer.Close()
+	}
+	if o.Checkpoint != "" {
+		if rec.checkpoint, err = openCheckpoint(o.Checkpoint, m, p, set); err != nil {
+			return err
+		}
+		config.Scenarios, config.Plan = rec.checkpoint.scenarios, rec.checkpoint.plan
+	}
+	run, err := decompose.New(ctx, p, set, config)
+	if err != nil {
+		return err
+	}
+	defer run.Close()
+	err = run.Solve(ctx)
+	rec.conclude(ctx, run, err == nil)
+	return err
+}
+
+// prepare checks the input, fills in the defaults, and sorts the model into stages.
+func prepare(m *model.Model, o *Options) (*stages.Problem, error) {
+	if err := o.complete(); err != nil {
+		return nil, err
+	}
+	if err := m.Validate(); err != nil {
+		return nil, stages.Refuse("%w", err)
+	}
+	return stages.Split(m), nil
+}
+
+func stopFor(ctx context.Context, err error) (Stop, string) {
+	switch {
+	case err == nil:
+		return Finished, ""
+	case errors.Is(ctx.Err(), context.Canceled):
+		return Interrupted, "the solve was interrupted"
+	case ctx.Err() != nil || (nearDeadline(ctx) && errors.Is(err, context.DeadlineExceeded)):
+		return TimeLimit, "the time limit was reached"
+	case errors.Is(err, decompose.ErrNoSample):
+		return RetryLimit, fmt.Sprintf("%v within its retries", err)
+	case errors.Is(err, lp.ErrNumerical):
+		return Numerical, err.Error()
+	}
+	return Failure, err.Error()
+}
+
+// nearDeadline reports whether a solver may have stopped early to deliver its bound in time.
+func nearDeadline(ctx context.Context) bool {
+	deadline, ok := ctx.Deadline()
+	return ok && time.Until(deadline) < 2*time.Second
+}
