@@ -18,6 +18,9 @@ import (
 func commands() []*cobra.Command {
 	return []*cobra.Command{
 		// One model.
+		newSolveCommand(),
+		newCheckCommand(),
+		newVerifyCommand(),
 
 		// Many solves, and pictures.
 

@@ -1,0 +1,59 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/qccg/qccg/core"
+	"github.com/qccg/qccg/core/report"
+	"github.com/qccg/qccg/internal/settings"
+)
+
+func newCheckCommand() *cobra.Command {
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "check MODEL",
+		Short: "Say how a model is understood and what is wrong with it",
+		Long: `Say how a model is understood and what is wrong with it, without solving it:
+the variables and rows of each stage, the kind of uncertainty set, the proof
+that a solve would use, and warnings about scaling.
+
+A model that a solve would refuse gets the same message, and exit code 2.`,
+		Example: `  qccg check examples/location.lp
+  qccg check examples/location.lp --recourse 'ship*' --uncertain 'g*' --json`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			summary, err := checkFile(cmd, args[0])
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				return printJSON(cmd, summary)
+			}
+			return report.WriteSummary(cmd.OutOrStdout(), summary)
+		},
+	}
+	cmd.Flags().SortFlags = false
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object, with every name")
+	addModelFlags(cmd)
+	settings.AddFlags(cmd.Flags(), "method", "solver", "time_limit")
+	return cmd
+}
+
+func checkFile(cmd *cobra.Command, path string) (*core.Summary, error) {
+	s, err := loadSettings(cmd)
+	if err != nil {
+		return nil, err
+	}
+	h, err := newHost(cmd, s)
+	if err != nil {
+		return nil, err
+	}
+	defer h.Close()
+	ctx, cancel := withTimeLimit(cmd.Context(), s.Options.TimeLimit)
+	defer cancel()
+	m, o, err := prepare(ctx, cmd, h, s, path, false)
+	if err != nil {
+		return nil, err
+	}
+	return core.Check(ctx, m, o)
+}

@@ -1,0 +1,156 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/qccg/qccg/core"
+	"github.com/qccg/qccg/core/host"
+	"github.com/qccg/qccg/core/report"
+	"github.com/qccg/qccg/internal/settings"
+)
+
+// solveFile does a whole solve, from the file to the plugins' end. The time
+// limit and the result's seconds cover the reading and the start too.
+func solveFile(cmd *cobra.Command, s *settings.Settings, path string, quiet bool) (*core.Result, error) {
+	start := time.Now()
+	ctx, cancel := withTimeLimit(cmd.Context(), s.Options.TimeLimit)
+	defer cancel()
+	log := newRunLog(cmd, s, quiet)
+	defer log.close()
+
+	config, err := hostConfig(cmd, s)
+	if err != nil {
+		return nil, err
+	}
+	config.Warn = func(message string) { log.observe(core.Event{Warning: message}) }
+	h, err := host.New(config)
+	if err != nil {
+		return nil, err
+	}
+	defer h.Close()
+
+	if path == standardStream {
+		log.observe(core.Event{Activity: "reading the model from standard input"})
+	} else {
+		log.observe(core.Event{Activity: "reading the model and starting the plugins"})
+	}
+	m, o, err := prepare(ctx, cmd, h, s, path, s.Options.Method.Anneals())
+	setup := time.Since(start)
+	if err != nil && ctx.Err() != nil {
+		return unstarted(s, path, ctx.Err(), setup), nil
+	} else if err != nil {
+		return nil, err
+	}
+	log.announce(s, o)
+	o.Observe = log.observe
+	if o.TimeLimit > 0 {
+		o.TimeLimit = max(o.TimeLimit-setup, time.Nanosecond)
+	}
+	result, err := core.Solve(cmd.Context(), m, o)
+	if result != nil {
+		result.Seconds += setup.Seconds()
+		log.reconcile(result)
+	}
+	return result, err
+}
+
+// unstarted is the result of a run that was stopped before its solve began.
+func unstarted(s *settings.Settings, path string, cause error, elapsed time.Duration) *core.Result {
+	o := s.Options
+	r := &core.Result{
+		FormatVersion: core.FormatVersion, Model: path, Status: core.Unknown,
+		Stop: core.Interrupted, Message: "interrupted before the solve began",
+		FirstStage: map[string]float64{}, WorstCase: map[string]float64{},
+		Scenarios: []map[string]float64{}, Iterations: []core.Iteration{},
+		Method: o.Method, Solver: s.Solver, Sampler: s.Sampler, Encoding: cmp.Or(o.Encoding, core.Reduced),
+		Certify: o.Certify, Plain: o.Plain, Seed: o.Seed, Tolerance: o.Gap, Seconds: elapsed.Seconds(),
+	}
+	if errors.Is(cause, context.DeadlineExceeded) {
+		r.Stop, r.Message = core.TimeLimit, "time ran out before the solve began"
+	}
+	return r
+}
+
+// runLog shows the news from both the solve and the host, and remembers the warnings.
+type runLog struct {
+	cmd *cobra.Command
+	// progress is nil in a quiet run.
+	progress *report.Progress
+
+	mu       sync.Mutex
+	warnings []string
+}
+
+func newRunLog(cmd *cobra.Command, s *settings.Settings, quiet bool) *runLog {
+	if quiet {
+		return &runLog{cmd: cmd}
+	}
+	return &runLog{cmd: cmd, progress: report.NewProgress(cmd.ErrOrStderr(), s.Options.Certify)}
+}
+
+func (l *runLog) observe(e core.Event) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if e.Warning != "" {
+		l.warnings = append(l.warnings, e.Warning)
+	}
+	if l.progress != nil {
+		l.progress.Observe(e)
+	} else if e.Warning != "" {
+		printMessage(l.cmd.ErrOrStderr(), "warning: "+e.Warning)
+	}
+}
+
+// announce says which plugins run.
+func (l *runLog) announce(s *settings.Settings, o core.Options) {
+	if l.progress == nil {
+		return
+	}
+	solver := "solver " + pluginLabel(o.Solvers[0])
+	if s.Solver == settings.AutoSolver {
+		solver += ", chosen by auto"
+	}
+	l.progress.Say(solver)
+	if o.Sampler != nil {
+		l.progress.Say("sampler " + pluginLabel(o.Sampler))
+	}
+}
+
+func pluginLabel(plugin any) string {
+	t := traits(plugin)
+	if t.Detail == "" {
+		return t.Name
+	}
+	return fmt.Sprintf("%s (%s)", t.Name, t.Detail)
+}
+
+// reconcile leaves every warning both shown and saved.
+func (l *runLog) reconcile(r *core.Result) {
+	l.mu.Lock()
+	shown := slices.Clone(l.warnings)
+	l.mu.Unlock()
+	for _, warning := range r.Warnings {
+		if !slices.Contains(shown, warning) {
+			l.observe(core.Event{Warning: warning})
+		}
+	}
+	for _, warning := range shown {
+		if !slices.Contains(r.Warnings, warning) {
+			r.Warnings = append(r.Warnings, warning)
+		}
+	}
+}
+
+func (l *runLog) close() {
+	if l.progress != nil {
+		l.progress.Close()
+	}
+}

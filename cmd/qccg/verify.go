@@ -1,0 +1,92 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/qccg/qccg/core"
+	"github.com/qccg/qccg/core/report"
+	"github.com/qccg/qccg/internal/settings"
+)
+
+func newVerifyCommand() *cobra.Command {
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "verify MODEL RESULT.json",
+		Short: "Recheck a result, or find the worst case of your own plan",
+		Long: `Recheck a result with any solver: the plan's feasibility and worst case, and
+the bound that the saved scenarios prove. A false claim gives exit code 1.
+
+Given only a plan, as {"first_stage": {"open_1": 1, ...}}, report its worst case.
+A plan that fails a row or a scenario gives exit code 3.`,
+		Example: `  qccg solve examples/location.lp --out result.json
+  qccg verify examples/location.lp result.json
+  qccg verify examples/location.lp result.json --solver simplex --json`,
+		Args: cobra.ExactArgs(2),
+		RunE: func(cmd *cobra.Command, args []string) error { return runVerify(cmd, args[0], args[1], asJSON) },
+	}
+	cmd.Flags().SortFlags = false
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print the verdict as one JSON object")
+	addModelFlags(cmd)
+	settings.AddFlags(cmd.Flags(), "solver", "time_limit", "threads")
+	return cmd
+}
+
+func runVerify(cmd *cobra.Command, modelPath, resultPath string, asJSON bool) error {
+	if modelPath == standardStream && resultPath == standardStream {
+		return badInputf("only one of the model and the result can come from standard input")
+	}
+	s, err := loadSettings(cmd)
+	if err != nil {
+		return err
+	}
+	claimed, err := readResult(cmd, resultPath)
+	if err != nil {
+		return err
+	}
+	verdict, err := verifyFile(cmd, s, modelPath, claimed)
+	if err != nil {
+		return err
+	}
+	if asJSON {
+		err = printJSON(cmd, verdict)
+	} else {
+		err = report.WriteVerdict(cmd.OutOrStdout(), verdict)
+	}
+	if err != nil {
+		return err
+	}
+	return verdictCode(claimed, verdict)
+}
+
+func verifyFile(cmd *cobra.Command, s *settings.Settings, path string, claimed *core.Result) (*core.Verdict, error) {
+	h, err := newHost(cmd, s)
+	if err != nil {
+		return nil, err
+	}
+	defer h.Close()
+	ctx, cancel := withTimeLimit(cmd.Context(), s.Options.TimeLimit)
+	defer cancel()
+	log := newRunLog(cmd, s, false)
+	defer log.close()
+	m, o, err := prepare(ctx, cmd, h, s, path, false)
+	if err != nil {
+		return nil, err
+	}
+	log.announce(s, o)
+	o.Observe = log.observe
+	return core.Verify(ctx, m, claimed, o)
+}
+
+func verdictCode(claimed *core.Result, v *core.Verdict) exitCode {
+	switch {
+	case v.Confirmed:
+		return exitOK
+	case v.Stop == core.TimeLimit, v.Stop == core.Interrupted:
+		return exitStopped
+	case claimed.Status == "" && v.Objective == nil && slices.ContainsFunc(v.Claims, func(c core.Claim) bool { return !c.Holds }):
+		return exitNoOptimum
+	}
+	return exitFailure
+}
