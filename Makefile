@@ -74,6 +74,9 @@ lint-python: python-packages
 
 lint-protocol: python-packages
 	cd sdk/proto && "$(VENV)/bin/buf" lint
+	cd sdk/proto && "$(VENV)/bin/buf" breaking --against recorded.json
+	cd sdk/proto && "$(VENV)/bin/buf" generate --output "$(CURDIR)/.cache/generated"
+	diff -r -x doc.go -x '*.proto' sdk/proto/qccg .cache/generated/qccg
 
 dist: binary
 	GO="$(GO)" PYTHON="$(PYTHON)" sh scripts/dist.sh $(VERSION) $(PLATFORMS)

@@ -28,6 +28,7 @@ func commands() []*cobra.Command {
 		newSampleCommand(),
 
 		// The installation.
+		newPluginsCommand(),
 		newVersionCommand(),
 	}
 }
