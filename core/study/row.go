@@ -3,6 +3,7 @@ package study
 import (
 	"cmp"
 	"math"
+	"strconv"
 	"time"
 
 	"github.com/qccg/qccg/core"
@@ -39,8 +40,8 @@ func newRow(run Run, r *core.Result, err error, elapsed time.Duration) Row {
 	row := Row{Run: run, Status: Failed, Seconds: float64(elapsed.Microseconds()) / 1e6}
 	if r != nil {
 		row.Status, row.Stop, row.Message, row.Solver = r.Status, r.Stop, r.Message, r.Solver
-		row.Objective, row.Bound, row.Gap, row.AssumedBound = r.Objective, r.Bound, r.Gap, r.AssumedBound
-		row.PaperGap = distance(cmp.Or(r.AssumedBound, r.Bound), r.Objective)
+		row.Objective, row.Bound, row.Gap, row.AssumedBound = tidy(r.Objective), tidy(r.Bound), r.Gap, tidy(r.AssumedBound)
+		row.PaperGap = distance(cmp.Or(row.AssumedBound, row.Bound), row.Objective)
 		row.Iterations, row.DeviceSeconds = len(r.Iterations), r.DeviceSeconds
 		for _, iteration := range r.Iterations {
 			row.QUBOBits = max(row.QUBOBits, iteration.QUBOBits)
@@ -54,6 +55,16 @@ func newRow(run Run, r *core.Result, err error, elapsed time.Duration) Row {
 		row.Stop, row.Message = core.Failure, err.Error()
 	}
 	return row
+}
+
+// tidy drops the digits that are round-off, so that a table has 30536 and not 30535.999999999996.
+func tidy(x *float64) *float64 {
+	if x == nil {
+		return nil
+	}
+	const digits = 13
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(*x, 'g', digits, 64), 64)
+	return &rounded
 }
 
 // distance is |x - reference| / |reference|, and absolute if the reference is all but zero.

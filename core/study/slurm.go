@@ -49,19 +49,19 @@ type array struct {
 	waitingFor string
 }
 
-// runOnSlurm does the tasks. The caller calls tidy once their rows are safe.
-func (s *Study) runOnSlurm(ctx context.Context, tasks []*task, book *ledger) (tidy func(), err error) {
-	tidy = func() {}
+// runOnSlurm does the tasks. The caller calls cleanUp once their rows are safe.
+func (s *Study) runOnSlurm(ctx context.Context, tasks []*task, book *ledger) (cleanUp func(), err error) {
+	cleanUp = func() {}
 	if len(tasks) == 0 {
-		return tidy, nil
+		return cleanUp, nil
 	}
 	if err := s.Slurm.check(); err != nil {
-		return tidy, inputError{err}
+		return cleanUp, inputError{err}
 	}
 	a := &array{Study: s, book: book}
 	inherited, err := a.open(s.Table, s.Slurm.Command)
 	if err != nil {
-		return tidy, inputError{err}
+		return cleanUp, inputError{err}
 	}
 	if inherited {
 		err = a.adopt(ctx)
@@ -76,17 +76,17 @@ func (s *Study) runOnSlurm(ctx context.Context, tasks []*task, book *ledger) (ti
 	switch lost := book.missing(); {
 	case ctx.Err() != nil:
 		if err := a.cancel(ctx); err != nil {
-			return tidy, err
+			return cleanUp, err
 		}
 		return a.remove, ctx.Err()
 	case err != nil:
-		return tidy, err
+		return cleanUp, err
 	case len(lost) > 0:
 		for _, t := range lost {
 			err := fmt.Errorf("the task was lost %d times on the cluster%s", submissions, a.lastWords(t))
 			book.record(outcome{Row: newRow(t.Run, nil, err, 0)})
 		}
-		return tidy, nil // The logs stay.
+		return cleanUp, nil // The logs stay.
 	}
 	return a.remove, nil
 }

@@ -85,17 +85,17 @@ func (s *Study) Run(ctx context.Context) ([]Row, error) {
 	ctx, book.abort = context.WithCancelCause(ctx)
 	defer book.abort(nil)
 	stopSaving := book.keepSaving()
-	tidy := func() {}
+	cleanUp := func() {}
 	if s.Slurm == nil {
 		s.runHere(ctx, missing, book.record)
 	} else {
-		tidy, err = s.runOnSlurm(ctx, missing, book)
+		cleanUp, err = s.runOnSlurm(ctx, missing, book)
 	}
 	stopSaving()
 	if err := book.save(); err != nil {
 		return book.rows(), err
 	}
-	tidy()
+	cleanUp()
 	if cause := context.Cause(ctx); cause != nil && (err == nil || errors.Is(err, context.Canceled)) {
 		err = cause
 	}

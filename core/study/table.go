@@ -124,6 +124,9 @@ func readTable(path string) (rows []Row, foreign []string, err error) {
 	reader.Comma, reader.FieldsPerRecord = separator(data), -1
 	reader.TrimLeadingSpace = reader.Comma != '\t'
 	header, _ := nextRecord(reader)
+	for k := range header {
+		header[k] = strings.ToLower(header[k])
+	}
 	for _, name := range headings() {
 		if !slices.Contains(header, name) {
 			return nil, nil, fmt.Errorf("%s is not the table of a study: its first line has no column %q", path, name)
