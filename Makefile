@@ -16,7 +16,7 @@ PLATFORMS ?= linux/$(shell $(GO) env GOARCH) darwin/amd64 darwin/arm64 windows/a
 VENV := $(CURDIR)/.cache/venv
 GOLANGCI_VERSION := v2.15.0
 GOLANGCI := $(CURDIR)/.cache/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
-GO_MODULES := . $(dir $(wildcard examples/plugins/*/go.mod))
+GO_MODULES := . $(dir $(shell find examples plugins -name go.mod))
 
 # in_go_modules runs a command in each Go module.
 in_go_modules = set -e; for module in $(GO_MODULES); do (cd $$module && $(1)); done

@@ -14,6 +14,7 @@ import (
 	"github.com/qccg/qccg/core/report"
 	"github.com/qccg/qccg/internal/atomicfile"
 	"github.com/qccg/qccg/internal/settings"
+	"github.com/qccg/qccg/sdk"
 )
 
 type solveFlags struct {
@@ -69,6 +70,10 @@ func (f *solveFlags) run(cmd *cobra.Command, path string) error {
 	result, err := solveFile(cmd, s, path, f.quiet)
 	if result == nil {
 		return err
+	}
+	if err != nil && !errors.Is(err, sdk.ErrTooLarge) {
+		// Whatever a plugin blames halfway through a solve, the user's input had been accepted.
+		err = errors.New(err.Error())
 	}
 	if err := errors.Join(err, f.deliver(cmd, result)); err != nil {
 		return err

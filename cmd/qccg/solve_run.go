@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"sync"
 	"time"
@@ -114,22 +113,22 @@ func (l *runLog) announce(s *settings.Settings, o core.Options) {
 	if l.progress == nil {
 		return
 	}
-	solver := "solver " + pluginLabel(o.Solvers[0])
+	remark := ""
 	if s.Solver == settings.AutoSolver {
-		solver += ", chosen by auto"
+		remark = ", chosen by auto"
 	}
-	l.progress.Say(solver)
+	l.progress.Say("solver " + pluginLabel(o.Solvers[0], remark))
 	if o.Sampler != nil {
-		l.progress.Say("sampler " + pluginLabel(o.Sampler))
+		l.progress.Say("sampler " + pluginLabel(o.Sampler, ""))
 	}
 }
 
-func pluginLabel(plugin any) string {
+func pluginLabel(plugin any, remark string) string {
 	t := traits(plugin)
 	if t.Detail == "" {
-		return t.Name
+		return t.Name + remark
 	}
-	return fmt.Sprintf("%s (%s)", t.Name, t.Detail)
+	return t.Name + remark + ": " + t.Detail
 }
 
 // reconcile leaves every warning both shown and saved.
