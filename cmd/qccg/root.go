@@ -25,6 +25,7 @@ func commands() []*cobra.Command {
 		// Many solves, and pictures.
 
 		// Instances and QUBOs.
+		newGenerateCommand(),
 		newSampleCommand(),
 
 		// The installation.

@@ -50,8 +50,16 @@ func (d *draft) variable(name []byte, at int) (int, error) {
 
 func (d *draft) addVariable(v model.Variable, at int) int {
 	d.variables[v.Name] = len(d.Variables)
-	d.boundAt = append(d.boundAt, at)
+	d.Variables, d.boundAt = roomy(d.Variables), append(roomy(d.boundAt), at)
 	return d.AddVariable(v)
+}
+
+// roomy doubles a full slice. The small steps of append would leave four times its size as garbage.
+func roomy[T any](s []T) []T {
+	if len(s) < cap(s) {
+		return s
+	}
+	return append(make([]T, 0, 2*len(s)+1), s...)
 }
 
 // addRow appends a row, whose name may be empty.
@@ -65,7 +73,7 @@ func (d *draft) addRow(name []byte, at int, row model.Row) error {
 		}
 		d.rows[row.Name] = len(d.Rows)
 	}
-	d.Rows, d.rowAt = append(d.Rows, row), append(d.rowAt, at)
+	d.Rows, d.rowAt = append(roomy(d.Rows), row), append(roomy(d.rowAt), at)
 	return nil
 }
 

@@ -3,7 +3,6 @@ package modelfile
 import (
 	"bytes"
 	"math"
-	"slices"
 
 	"github.com/qccg/qccg/core/model"
 )
@@ -38,7 +37,7 @@ func (p *mpsParser) row() error {
 	if kind == 'N' && p.objective < 0 && (p.objectiveName == "" || p.objectiveName == string(p.fields[1])) {
 		p.objective = len(p.Rows)
 	}
-	p.senses = append(p.senses, rowSense{kind: kind})
+	p.senses = append(roomy(p.senses), rowSense{kind: kind})
 	return p.addRow(p.fields[1], p.at, model.Row{})
 }
 
@@ -131,10 +130,10 @@ func (p *mpsParser) setEntry(i int, value float64) error {
 	}
 	sense.lastColumn = column
 	sense.size++
-	if len(p.entries) == cap(p.entries) {
-		p.entries = slices.Grow(p.entries, len(p.entries)+1) // doubling copies less than append does
+	if p.entries == nil { // most files have one entry a line
+		p.entries = make([]entry, 0, min(bytes.Count(p.data[p.at:], []byte{'\n'}), p.limits.nonzeros))
 	}
-	p.entries = append(p.entries, entry{int32(i), column - 1, value})
+	p.entries = append(roomy(p.entries), entry{int32(i), column - 1, value})
 	return p.count(p.source, p.at, value)
 }
 
