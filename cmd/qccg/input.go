@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -48,7 +50,15 @@ func readModelUntil(ctx context.Context, cmd *cobra.Command, s *settings.Setting
 	o := modelOptions(cmd, s)
 	return await(ctx, func() (*model.Model, error) {
 		m, err := modelfile.Read(path, o)
-		return m, badInput(err)
+		if err != nil {
+			return nil, badInput(err)
+		}
+		// An LP file has no name in it, and an MPS file mostly its writer's default.
+		if path != standardStream {
+			m.Name = filepath.Base(path)
+		}
+		m.Name = cmp.Or(m.Name, "standard input")
+		return m, nil
 	})
 }
 

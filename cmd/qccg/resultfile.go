@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"reflect"
+	"regexp"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -28,6 +29,10 @@ func readResult(cmd *cobra.Command, path string) (*core.Result, error) {
 			return nil, badInput(err)
 		}
 		r, offset, err := parseResult(data)
+		if err != nil {
+			data = dropDecimalZeros(data)
+			r, offset, err = parseResult(data)
+		}
 		if err == nil {
 			return r, nil
 		}
@@ -61,6 +66,11 @@ func readText(cmd *cobra.Command, path string) ([]byte, error) {
 	return data, nil
 }
 
+// dropDecimalZeros turns 1.0 into 1 outside strings, for tools that have only one kind of number.
+func dropDecimalZeros(data []byte) []byte {
+	return regexp.MustCompile(`("(?:[^"\\]|\\.)*")|\.0+\b`).ReplaceAll(data, []byte("$1"))
+}
+
 // parseResult returns with an error the offset just past its place, or 0.
 func parseResult(data []byte) (*core.Result, int64, error) {
 	var r core.Result
@@ -72,6 +82,11 @@ func parseResult(data []byte) (*core.Result, int64, error) {
 	if r.FormatVersion > core.FormatVersion {
 		return nil, 0, fmt.Errorf("format_version is %d, and this qccg reads up to %d; use a newer qccg", r.FormatVersion, core.FormatVersion)
 	}
+	tokens := json.NewDecoder(bytes.NewReader(data))
+	tokens.UseNumber()
+	if err := checkValues(tokens, "", ""); err != nil {
+		return nil, tokens.InputOffset(), err
+	}
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && wrong.Field != "" {
 		return nil, wrong.Offset, fmt.Errorf("%s has a JSON %s where %s belongs", wrong.Field, wrong.Value, jsonKind(wrong.Type))
 	}
@@ -81,11 +96,6 @@ func parseResult(data []byte) (*core.Result, int64, error) {
 	statuses := []core.Status{"", core.Optimal, core.AssumedOptimal, core.Feasible, core.Infeasible, core.Unbounded, core.Unknown}
 	if !slices.Contains(statuses, r.Status) {
 		return nil, 0, fmt.Errorf("%q is not a status", r.Status)
-	}
-	tokens := json.NewDecoder(bytes.NewReader(data))
-	tokens.UseNumber()
-	if err := checkValues(tokens, "", ""); err != nil {
-		return nil, tokens.InputOffset(), err
 	}
 	return &r, 0, nil
 }
@@ -114,8 +124,9 @@ func checkValues(tokens *json.Decoder, field, name string) error {
 	if err != nil {
 		return err
 	}
-	if token == nil && name != "" && slices.Contains([]string{"first_stage", "worst_case", "scenarios", "ray"}, field) {
-		return fmt.Errorf("%s gives null for %q, which needs a number", field, name)
+	_, isNumber := token.(json.Number)
+	if !isNumber && name != "" && slices.Contains([]string{"first_stage", "worst_case", "scenarios", "ray"}, field) {
+		return fmt.Errorf("%s has no number for %q", field, name)
 	}
 	if _, isNested := token.(json.Delim); !isNested {
 		return nil

@@ -47,8 +47,8 @@ limit, or on Ctrl-C, that is the best proven plan so far, with exit code 4.`,
 	flags.BoolVar(&f.json, "json", false, "print the result as one JSON object")
 	flags.StringVarP(&f.out, "out", "o", "", "also save that object in `FILE`")
 	flags.BoolVarP(&f.quiet, "quiet", "q", false, "show no progress, only warnings")
-	addModelFlags(cmd)
 	settings.AddFlags(flags, settings.SolveKeys...)
+	addModelFlags(cmd)
 	return cmd
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"path/filepath"
 	"slices"
 	"sync"
 	"time"
@@ -65,7 +66,7 @@ func solveFile(cmd *cobra.Command, s *settings.Settings, path string, quiet bool
 func unstarted(s *settings.Settings, path string, cause error, elapsed time.Duration) *core.Result {
 	o := s.Options
 	r := &core.Result{
-		FormatVersion: core.FormatVersion, Model: path, Status: core.Unknown,
+		FormatVersion: core.FormatVersion, Model: filepath.Base(path), Status: core.Unknown,
 		Stop: core.Interrupted, Message: "interrupted before the solve began",
 		FirstStage: map[string]float64{}, WorstCase: map[string]float64{},
 		Scenarios: []map[string]float64{}, Iterations: []core.Iteration{},

@@ -46,7 +46,7 @@ func (s *screen) values(title string, values map[string]float64) {
 	if len(values) == 0 {
 		return
 	}
-	names, zeros := abridge(values, shownValues)
+	names, zeros := abridge(values)
 	shown := names[:min(len(names), shownValues)]
 	cells := 0
 	for _, name := range shown {
@@ -69,10 +69,10 @@ func (s *screen) writeTo(w io.Writer) error {
 	return err
 }
 
-// abridge sorts the names, and drops those at zero if there are more than room.
-func abridge(values map[string]float64, room int) (names []string, zeros int) {
+// abridge sorts the names, and drops those at zero unless there are only a few.
+func abridge(values map[string]float64) (names []string, zeros int) {
 	names = display.SortedNames(values)
-	if len(names) > room {
+	if len(names) > shownInLine {
 		names = slices.DeleteFunc(names, func(name string) bool { return values[name] == 0 })
 	}
 	return names, len(values) - len(names)
@@ -83,7 +83,7 @@ func scenarioLine(scenario map[string]float64) string {
 	if len(scenario) == 0 {
 		return "(there are no parameters)"
 	}
-	names, zeros := abridge(scenario, shownInLine)
+	names, zeros := abridge(scenario)
 	if len(names) == 0 {
 		return "every parameter at zero"
 	}

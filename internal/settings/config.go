@@ -76,6 +76,8 @@ func readConfigFile(path string) (*config, error) {
 		}
 		return nil, fmt.Errorf("cannot read the config file %s: %w", path, err)
 	}
+	// Text that was pasted from a web page has no-break spaces, which YAML takes for letters.
+	data = bytes.ReplaceAll(data, []byte("\u00a0"), []byte(" "))
 	documents := yaml.NewDecoder(bytes.NewReader(data))
 	for {
 		var document yaml.Node
@@ -109,6 +111,8 @@ func syntaxError(path string, data []byte, err error) error {
 	cause := strings.TrimPrefix(err.Error(), "yaml: ")
 	if m := regexp.MustCompile(`^line (\d+): (.*)`).FindStringSubmatch(cause); m != nil {
 		path, cause = path+":"+m[1], m[2]
+	} else if strings.HasPrefix(cause, "found ") || strings.HasPrefix(cause, "mapping ") {
+		path += ":1" // the one line that the library leaves unsaid
 	}
 	switch {
 	case regexp.MustCompile(`(?m)^ *\t\s*[^\s#]`).Match(data):

@@ -36,15 +36,15 @@ type key struct {
 func keysOf(s *Settings) []key {
 	o := &s.Options
 	return []key{
-		{"method", "qccg", "the method's `NAME`: qccg, ccg, qc-benders or benders",
+		{"method", "qccg", "the `METHOD`: qccg, ccg, qc-benders or benders",
 			choice(&o.Method, core.QCCG, core.CCG, core.QCBenders, core.Benders)},
-		{"solver", AutoSolver, "the LP and MILP solver's `NAME`: auto, highs, glpk, simplex or a third party's",
+		{"solver", AutoSolver, "the `SOLVER`: auto, highs, glpk, simplex or a plugin",
 			pluginName(&s.Solver)},
-		{"sampler", "simanneal", "the annealer's `NAME`: simanneal, dwave, random, exhaustive or a third party's",
+		{"sampler", "simanneal", "the `SAMPLER`: simanneal, dwave, random, exhaustive or a plugin",
 			pluginName(&s.Sampler)},
-		{"encoding", "", "the `FORM` in which the sampler gets the master: reduced (the default), full or none",
+		{"encoding", "", "the master's `FORM` for the sampler: reduced (the default), full or none",
 			choice(&o.Encoding, core.Reduced, core.Full, core.NoEncoding)},
-		{"certify", "proven", "the `SOURCE` of an annealed master's bound: proven, relaxation or assumed",
+		{"certify", "proven", "the bound's `SOURCE`: proven, relaxation or assumed",
 			choice(&o.Certify, core.Proven, core.Relaxation, core.Assumed)},
 		{"gap", "1e-6", "stop at this relative `GAP`, such as 1e-4 or 0.5%", gap(&o.Gap)},
 		{"time_limit", "", "stop after this `TIME`, such as 90s or 1h30m, with the best result so far",

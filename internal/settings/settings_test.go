@@ -92,7 +92,7 @@ threads: 3
 plain: yes
 checkpoint: my run.json
 reads: 010
-sweeps: 20
+sweeps: 2e1
 recourse: ["ship[*,1]", y*]
 uncertain: g* h*
 full: {step: 0.25, bits: 7, penalty: 1e4, repair: false}
@@ -146,7 +146,7 @@ func TestConfigAsEditorsSaveIt(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, saved := range []string{"\ufeff" + config, wide, "recourse: gr\xf6\xdfe*\r", "---\n" + config + "---\n"} {
+	for _, saved := range []string{"\ufeff" + config, wide, "recourse: gr\xf6\xdfe*\r", "recourse:\u00a0größe*", "---\n" + config + "---\n"} {
 		wantEqual(t, mustLoad(t, saved).Recourse, []string{"größe*"})
 	}
 }
@@ -182,6 +182,7 @@ func TestRefusals(t *testing.T) {
 		{"seed: 1\nSeed: 2", "", "config.yaml:2: seed was already set on line 1"},
 		{"method=ccg", "", "config.yaml:1: expected lines such as"},
 		{"full:\n\tbits: 3", "", "spaces, not tabs"},
+		{"```yaml\ngap: 0.1", "", "config.yaml:1: not valid YAML"},
 		{"recourse: *ship", "", "put patterns in quotes"},
 		{"", "--config=absent.yaml", "absent.yaml: no such file"},
 		{"", "--seed=-1", "--seed: seed must be"},

@@ -108,11 +108,12 @@ func orAuto(p parser) parser {
 }
 
 func integer(to *int, least, most int) parser {
-	return parser{one: func(word string) (err error) {
-		if *to, err = strconv.Atoi(word); err != nil || *to < least || *to > most {
-			return mustBe(fmt.Sprintf("a whole number from %d to %d", least, most), word)
+	return parser{one: func(word string) error {
+		if x := finite(word); x == math.Trunc(x) && x >= float64(least) && x <= float64(most) {
+			*to = int(x)
+			return nil
 		}
-		return nil
+		return mustBe(fmt.Sprintf("a whole number from %d to %d", least, most), word)
 	}}
 }
 
