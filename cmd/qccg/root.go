@@ -23,6 +23,8 @@ func commands() []*cobra.Command {
 		newVerifyCommand(),
 
 		// Many solves, and pictures.
+		newStudyCommand(),
+		newReportCommand(),
 
 		// Instances and QUBOs.
 		newGenerateCommand(),

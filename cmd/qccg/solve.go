@@ -20,6 +20,7 @@ import (
 type solveFlags struct {
 	json, quiet bool
 	out         string
+	pictures    pictures
 }
 
 func newSolveCommand() *cobra.Command {
@@ -46,6 +47,7 @@ limit, or on Ctrl-C, that is the best proven plan so far, with exit code 4.`,
 	flags.SortFlags = false
 	flags.BoolVar(&f.json, "json", false, "print the result as one JSON object")
 	flags.StringVarP(&f.out, "out", "o", "", "also save that object in `FILE`")
+	f.pictures.addFlags(cmd)
 	flags.BoolVarP(&f.quiet, "quiet", "q", false, "show no progress, only warnings")
 	settings.AddFlags(flags, settings.SolveKeys...)
 	addModelFlags(cmd)
@@ -53,7 +55,7 @@ limit, or on Ctrl-C, that is the best proven plan so far, with exit code 4.`,
 }
 
 // outputs lists the files that deliver writes.
-func (f *solveFlags) outputs() []string { return []string{f.out} }
+func (f *solveFlags) outputs() []string { return []string{f.out, f.pictures.page, f.pictures.plot} }
 
 func (f *solveFlags) run(cmd *cobra.Command, path string) error {
 	s, err := loadSettings(cmd)
@@ -66,6 +68,9 @@ func (f *solveFlags) run(cmd *cobra.Command, path string) error {
 			return err
 		}
 		taken = append(taken, output)
+	}
+	if err := f.pictures.checkNames(); err != nil {
+		return err
 	}
 	result, err := solveFile(cmd, s, path, f.quiet)
 	if result == nil {
@@ -87,6 +92,7 @@ func (f *solveFlags) deliver(cmd *cobra.Command, r *core.Result) error {
 	if f.out != "" && f.out != standardStream {
 		saveErr = saveResult(f.out, r)
 	}
+	saveErr = errors.Join(saveErr, f.pictures.ofResult(cmd, r))
 	if f.json || f.out == standardStream || errors.Is(saveErr, errNotSaved) {
 		return errors.Join(saveErr, printJSON(cmd, r))
 	}
