@@ -4,6 +4,7 @@ import (
 	"os"
 
 	"github.com/qccg/qccg/plugins/control"
+	"github.com/qccg/qccg/plugins/dwave"
 	"github.com/qccg/qccg/plugins/glpk"
 	"github.com/qccg/qccg/plugins/highs"
 	"github.com/qccg/qccg/plugins/simanneal"
@@ -24,6 +25,7 @@ func builtins() []sdk.Plugin {
 
 		// Samplers.
 		simanneal.Plugin(),
+		dwave.Plugin(),
 		control.Random(),
 		control.Exhaustive(),
 	}

@@ -32,6 +32,7 @@ func commands() []*cobra.Command {
 
 		// The installation.
 		newPluginsCommand(),
+		newSimulateDWaveCommand(),
 		newVersionCommand(),
 	}
 }
