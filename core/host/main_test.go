@@ -22,7 +22,7 @@ import (
 // TestMain lets the test binary stand in for a plugin, or for a host that is to be killed.
 func TestMain(m *testing.M) {
 	if len(os.Args) == 3 && os.Args[1] == "plugin" {
-		plugins := rogues()
+		plugins := append(rogues(), flakySolver())
 		sdk.Serve(plugins[slices.IndexFunc(plugins, func(p sdk.Plugin) bool { return p.Name == os.Args[2] })])
 	}
 	if len(os.Args) == 4 && os.Args[1] == "host" {

@@ -10,10 +10,12 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
 
+	"github.com/qccg/qccg/plugins/simplex"
 	"github.com/qccg/qccg/sdk"
 )
 
@@ -255,4 +257,32 @@ func (r *rogue) SampleConstrained(ctx context.Context, p *sdk.Problem, _ sdk.Par
 		point[1] = math.Inf(1)
 	}
 	return &sdk.Points{Points: [][]float64{point}}, err
+}
+
+// flakySolver really solves, but misbehaves on request at each MILP.
+func flakySolver() sdk.Plugin {
+	return sdk.Plugin{Name: "flaky", Options: rogues()[0].Options, Solver: &flaky{}}
+}
+
+type flaky struct{ rogue }
+
+type flakyModel struct {
+	sdk.Model
+	rogue   *rogue
+	problem *sdk.Problem
+}
+
+func (f *flaky) Load(ctx context.Context, p *sdk.Problem) (sdk.Model, error) {
+	m, err := simplex.Plugin().Solver.Load(ctx, p)
+	return flakyModel{m, &f.rogue, p.Clone()}, err
+}
+
+func (m flakyModel) Solve(ctx context.Context, job *sdk.Job) ([]sdk.Solution, error) {
+	m.problem.Apply(&job.Change)
+	if !job.Relax && slices.ContainsFunc(m.problem.Columns, func(c sdk.Column) bool { return c.Integer }) {
+		if _, err := m.rogue.misbehave(ctx, "call"); err != nil {
+			return nil, err
+		}
+	}
+	return m.Model.Solve(ctx, job)
 }
