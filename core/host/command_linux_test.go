@@ -154,7 +154,8 @@ func TestKillsAtRandomMoments(t *testing.T) {
 func (r *rig) using(role, act string) []string {
 	rogue := map[string]string{"solver": "flaky", "sampler": "sampler"}[role]
 	return []string{
-		"--" + role, "rogue", "--set", fmt.Sprintf("plugins.rogue.command='%s' plugin %s", self(), rogue),
+		"--encoding", "reduced", "--" + role, "rogue",
+		"--set", fmt.Sprintf("plugins.rogue.command='%s' plugin %s", self(), rogue),
 		"--set", "plugins.rogue.act=" + act, "--set", "plugins.rogue.log=" + r.log,
 	}
 }
