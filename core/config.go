@@ -77,6 +77,7 @@ func (o *Options) config(observer decompose.Observer) decompose.Config {
 	}
 	if o.Method.Anneals() {
 		c.Annealer, c.Unproven, c.Unrepaired = o.annealer(), o.Certify != Proven, o.Encoding == Full && o.Full.NoRepair
+		c.WholeMaster = o.Encoding != Reduced
 		if o.Certify == Assumed {
 			c.Assumed = certify.NewAssumed(certify.Assumptions(o.Assumptions))
 		}

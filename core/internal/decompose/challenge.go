@@ -28,11 +28,14 @@ func (r *Run) challenge(ctx context.Context, step Step, plan *master.Plan) (beat
 		return r.learn(ctx, plan, []adversary.Scenario{proof.Worst})
 	}
 
-	found, err := r.search(ctx, plan, level, step != Relaxed)
+	if step == Relaxed {
+		return r.challengeRelaxed(ctx, plan, level)
+	}
+	found, err := r.search(ctx, plan, level, true)
 	if err == nil {
 		beaten, err = r.learn(ctx, plan, found)
 	}
-	if err != nil || step == Relaxed {
+	if err != nil {
 		return beaten, err
 	}
 	if len(found) > 0 && beaten {
@@ -60,6 +63,23 @@ func (r *Run) challenge(ctx context.Context, step Step, plan *master.Plan) (beat
 		r.keep(plan)
 	}
 	return beaten, err
+}
+
+// challengeRelaxed collects scenarios for a fractional plan. A lean master's
+// own rows raise its estimate above such a plan's true cost, so there a scenario
+// need only be worse than those that the master has.
+func (r *Run) challengeRelaxed(ctx context.Context, plan *master.Plan, level float64) (bool, error) {
+	if r.form() == master.Lean {
+		level = -lp.Inf
+	}
+	found, err := r.search(ctx, plan, level, false)
+	if err != nil {
+		return false, err
+	}
+	if known := slices.IndexFunc(found, func(s adversary.Scenario) bool { return r.Master.Holds(s.U) }); known >= 0 && !r.Benders {
+		found = found[:known]
+	}
+	return r.learn(ctx, plan, found)
 }
 
 func (r *Run) keep(plan *master.Plan) {

@@ -139,6 +139,12 @@ func (r *Run) anneal(ctx context.Context, relaxed *master.Solution) (*master.Pla
 	} else if r.Unrepaired {
 		return nil, finished, ErrNoSample
 	}
+	if plan != nil && r.form() == master.Lean {
+		// The annealer saw only the active columns.
+		if plan, err = r.Master.WithIntegersOf(ctx, plan.X, quarter*r.Gap); err != nil {
+			return nil, finished, err
+		}
+	}
 	if r.Plain && !r.Unproven {
 		if s, err := r.exactBound(ctx, plan); err != nil || s.Status != sdk.Optimal {
 			return nil, finished, err

@@ -28,6 +28,8 @@ type Config struct {
 	Annealer encode.Annealer
 	// Unproven says that no master is to be solved exactly while the annealer works.
 	Unproven bool
+	// WholeMaster says that the annealer encodes every column and row.
+	WholeMaster bool
 	// Unrepaired says that annealed points are to be taken as they are.
 	Unrepaired bool
 	// Assumed, unless nil, is told of each annealed value.
@@ -39,6 +41,17 @@ type Config struct {
 	Scenarios [][]float64
 	Plan      []float64
 	Observer  Observer
+}
+
+// form keeps the master as the paper has it wherever that is what is being studied.
+func (c *Config) form() master.Form {
+	switch {
+	case c.Benders:
+		return master.Cuts
+	case c.Plain || c.Unproven || c.WholeMaster:
+		return master.Blocks
+	}
+	return master.Lean
 }
 
 // Observer hears of a run as it goes.
@@ -112,7 +125,7 @@ func New(ctx context.Context, p *stages.Problem, set *uncertainty.Set, c Config)
 	}
 	return &Run{
 		Config: c, problem: p, set: set, adversary: a, started: time.Now(), proofDue: firstProof,
-		Ledger: certify.New(p, c.Gap, lp.Name(c.Solvers[0])), Master: master.New(p, c.Solvers, c.Benders),
+		Ledger: certify.New(p, c.Gap, lp.Name(c.Solvers[0])), Master: master.New(p, c.Solvers, c.form()),
 	}, nil
 }
 

@@ -1,6 +1,7 @@
 package master
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/qccg/qccg/core/internal/encode"
@@ -13,26 +14,38 @@ import (
 // block is one scenario's copy of the recourse.
 type block struct {
 	u []float64
+	// first is the column of its first y, and epigraph the row in which it holds η up.
+	first, epigraph int
+	// links are those that are not yet rows.
+	links []link
 }
 
 func (m *Master) addBlock(u []float64) bool {
 	if slices.ContainsFunc(m.blocks, func(b block) bool { return uncertainty.Same(b.u, u) }) {
 		return false
 	}
-	m.blocks = append(m.blocks, block{u: u})
-	p, first := m.problem, len(m.model.Problem.Columns)
-	for _, column := range stages.Columns(p.Y) {
-		m.model.AddColumn(column, sdk.Entries{})
+	p, number := m.problem, len(m.blocks)+1
+	b := block{u: u, first: len(m.lp.Whole.Problem.Columns)}
+	for j, column := range stages.Columns(p.Y) {
+		m.lp.AddColumn(column, m.wanted != nil && !m.wanted[j])
 	}
 	for i := range p.Rows {
-		m.addRow(scenarioRow(&p.Rows[i], u, first), label{encode.Recourse, p.Rows[i].Name, len(m.blocks)})
+		m.addRow(scenarioRow(&p.Rows[i], u, b.first), label{encode.Recourse, p.Rows[i].Name, number})
 	}
 	constant, x, y := p.Objective.InScenario(u)
 	epigraph := sdk.Row{Lower: constant / m.scale, Upper: lp.Inf}
 	epigraph.Add(len(p.X), 1)
 	stages.Append(&epigraph.Entries, x, 0, -1/m.scale)
-	stages.Append(&epigraph.Entries, y, first, -1/m.scale)
-	m.addRow(epigraph, label{kind: encode.Epigraph, number: len(m.blocks)})
+	stages.Append(&epigraph.Entries, y, b.first, -1/m.scale)
+	b.epigraph = m.addRow(epigraph, label{kind: encode.Epigraph, number: number})
+	if m.form == Lean {
+		alone := m.subproblem(u)
+		for _, row := range p.PlanRows {
+			alone.Rows = append(alone.Rows, sdk.Row{Lower: row.Lower, Upper: row.Upper, Entries: row.X})
+		}
+		b.links = findLinks(alone, len(p.X))
+	}
+	m.blocks = append(m.blocks, b)
 	return true
 }
 
@@ -43,4 +56,33 @@ func scenarioRow(row *stages.Row, u []float64, first int) sdk.Row {
 	stages.Append(&result.Entries, x, 0, 1)
 	stages.Append(&result.Entries, y, first, 1)
 	return result
+}
+
+// likelyColumns marks the cheapest few recourse columns of each row, which a new
+// block starts with. It returns nil if that would leave few to rest.
+func likelyColumns(p *stages.Problem) []bool {
+	perRow := int(knob("PERROW", 3))
+	costs, likely, count := uncertainty.Dense(p.Objective.Y, len(p.Y)), make([]bool, len(p.Y)), 0
+	for i := range p.Rows {
+		columns := slices.Clone(p.Rows[i].Y.Index)
+		slices.SortStableFunc(columns, func(a, b int32) int { return cmp.Compare(costs[a], costs[b]) })
+		for _, j := range columns[:min(len(columns), perRow)] {
+			if !likely[j] {
+				likely[j], count = true, count+1
+			}
+		}
+	}
+	if 2*count > len(p.Y) {
+		return nil
+	}
+	return likely
+}
+
+// noteUse makes later blocks start with the columns that a point uses.
+func (m *Master) noteUse(point []float64) {
+	for _, b := range m.blocks {
+		for j := range m.wanted {
+			m.wanted[j] = m.wanted[j] || point[b.first+j] != 0
+		}
+	}
 }

@@ -15,7 +15,7 @@ const conflictTime = 20 * time.Second
 
 // WithScenarios returns the master that has a copy of the recourse for each scenario.
 func WithScenarios(p *stages.Problem, solvers []sdk.Solver, scenarios [][]float64) *Master {
-	m := New(p, solvers, false)
+	m := New(p, solvers, Lean)
 	for _, u := range scenarios {
 		m.addBlock(u)
 		m.record(u)
@@ -61,7 +61,7 @@ func (m *Master) infeasibleWith(ctx context.Context, numbers []int, names []stri
 			dropped.RowBounds = append(dropped.RowBounds, sdk.Bounds{Index: int32(i), Lower: -lp.Inf, Upper: lp.Inf})
 		}
 	}
-	s, err := m.model.Integer(ctx, lp.Goal{Variant: dropped, Gap: 1})
+	s, err := m.lp.Whole.Integer(ctx, lp.Goal{Variant: dropped, Gap: 1})
 	return err == nil && s.Status == sdk.Infeasible
 }
 

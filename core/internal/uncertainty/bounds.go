@@ -102,9 +102,9 @@ func bound(ctx context.Context, p *sdk.Problem, solver sdk.Solver) (*openSide, e
 		case s.Status != sdk.Optimal:
 			return &openSide{k, "upper bound"}, nil
 		case lower:
-			tighten(&p.Columns[k], limit, lp.Inf)
+			lp.Tighten(&p.Columns[k], limit, lp.Inf)
 		default:
-			tighten(&p.Columns[k], -lp.Inf, -limit)
+			lp.Tighten(&p.Columns[k], -lp.Inf, -limit)
 		}
 	}
 	return nil, nil
@@ -117,16 +117,16 @@ func propagateMissing(p *sdk.Problem) bool {
 	copy(implied, p.Columns)
 	for i := range p.Rows {
 		row := &p.Rows[i]
-		a := activityOf(row, p.Columns)
+		a := lp.ActivityOf(row, p.Columns)
 		for n, k := range row.Index {
-			lower, upper := a.implies(row, row.Value[n], p.Columns[k])
+			lower, upper := a.Implies(row, row.Value[n], p.Columns[k])
 			if !math.IsInf(p.Columns[k].Lower, 0) {
 				lower = -lp.Inf
 			}
 			if !math.IsInf(p.Columns[k].Upper, 0) {
 				upper = lp.Inf
 			}
-			tighten(&implied[k], lower, upper)
+			lp.Tighten(&implied[k], lower, upper)
 		}
 	}
 	found := false
@@ -135,72 +135,4 @@ func propagateMissing(p *sdk.Problem) bool {
 	}
 	p.Columns = implied
 	return found
-}
-
-func tighten(c *sdk.Column, lower, upper float64) {
-	if c.Integer {
-		lower, upper = math.Ceil(lower-lp.Feasibility)+0, math.Floor(upper+lp.Feasibility)
-	}
-	c.Lower, c.Upper = max(c.Lower, lower), min(c.Upper, upper)
-}
-
-// activity is the range of a row over a box: the sums of its finite terms, and
-// how many terms are infinite.
-type activity struct {
-	least, most         float64
-	openLeast, openMost int
-}
-
-func termRange(coefficient float64, c sdk.Column) (least, most float64) {
-	a, b := coefficient*c.Lower, coefficient*c.Upper
-	return min(a, b), max(a, b)
-}
-
-func activityOf(row *sdk.Row, box []sdk.Column) activity {
-	var a activity
-	for n, k := range row.Index {
-		least, most := termRange(row.Value[n], box[k])
-		if math.IsInf(least, 0) {
-			a.openLeast++
-		} else {
-			a.least += least
-		}
-		if math.IsInf(most, 0) {
-			a.openMost++
-		} else {
-			a.most += most
-		}
-	}
-	return a
-}
-
-// implies returns the bounds that the row puts on one of its columns.
-func (a activity) implies(row *sdk.Row, coefficient float64, c sdk.Column) (lower, upper float64) {
-	least, most := termRange(coefficient, c)
-	lower = (row.Lower - without(a.most, a.openMost, most, lp.Inf)) / coefficient
-	upper = (row.Upper - without(a.least, a.openLeast, least, -lp.Inf)) / coefficient
-	if coefficient < 0 {
-		return upper, lower
-	}
-	return lower, upper
-}
-
-// without takes one term out of a sum that has some infinite terms.
-func without(sum float64, open int, term, infinity float64) float64 {
-	if math.IsInf(term, 0) {
-		open, term = open-1, 0
-	}
-	if open > 0 {
-		return infinity
-	}
-	return sum - term
-}
-
-// Range returns the least and the most that a·z can be within a box.
-func Range(a sdk.Entries, box []sdk.Column) (least, most float64) {
-	for n, k := range a.Index {
-		low, high := termRange(a.Value[n], box[k])
-		least, most = least+low, most+high
-	}
-	return least, most
 }

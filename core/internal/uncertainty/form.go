@@ -49,7 +49,7 @@ func (f *form) absorbSingletons() {
 		if len(row.Index) == 1 {
 			c := &f.Columns[row.Index[0]]
 			a, b := row.Lower/row.Value[0], row.Upper/row.Value[0]
-			tighten(c, min(a, b), max(a, b))
+			lp.Tighten(c, min(a, b), max(a, b))
 			c.Upper = max(c.Lower, c.Upper)
 		}
 		return len(row.Index) <= 1
@@ -120,7 +120,7 @@ func (f *form) eliminateByEquality(i int) {
 // definedWithinBounds reports whether the row keeps its nth column within that column's bounds.
 func (f *form) definedWithinBounds(row *sdk.Row, n int) bool {
 	c := f.Columns[row.Index[n]]
-	lower, upper := activityOf(row, f.Columns).implies(row, row.Value[n], c)
+	lower, upper := lp.ActivityOf(row, f.Columns).Implies(row, row.Value[n], c)
 	slack := exact * (c.Upper - c.Lower)
 	return lower >= c.Lower-slack && upper <= c.Upper+slack
 }
@@ -247,7 +247,7 @@ func (f *form) standardise(row *sdk.Row) bool {
 		row.Upper = math.Floor(row.Upper + lp.Tight)
 		row.Lower = min(math.Ceil(row.Lower-lp.Tight)+0, row.Upper)
 	}
-	least, most := Range(row.Entries, f.Columns)
+	least, most := lp.Range(row.Entries, f.Columns)
 	if row.Lower <= least+exact {
 		row.Lower = -lp.Inf
 	}

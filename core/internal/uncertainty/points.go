@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/qccg/qccg/core/internal/lp"
 	"github.com/qccg/qccg/sdk"
 )
 
@@ -92,7 +93,7 @@ type walker struct {
 	set    *Set
 	order  []int
 	z      []float64
-	ranges []activity
+	ranges []lp.Activity
 	// freedom is how many more coordinates of each group may be fractional.
 	freedom map[*group]int
 	steps   int
@@ -111,7 +112,7 @@ func (s *Set) walk(marked []bool, limit int, visit func(z []float64) bool) bool 
 		}
 	}
 	for i := range s.Rows {
-		w.ranges = append(w.ranges, activityOf(&s.Rows[i], s.Columns))
+		w.ranges = append(w.ranges, lp.ActivityOf(&s.Rows[i], s.Columns))
 	}
 	return w.from(0)
 }
@@ -150,13 +151,13 @@ func (w *walker) try(depth int, v float64) bool {
 	}
 	k := w.order[depth]
 	rows, possible := w.set.rowsOf[k], true
-	saved := make([]activity, len(rows.Index))
+	saved := make([]lp.Activity, len(rows.Index))
 	for n, i := range rows.Index {
 		a, row := &w.ranges[i], &w.set.Rows[i]
 		saved[n] = *a
-		least, most := termRange(rows.Value[n], sdk.Column{Upper: w.set.Columns[k].Upper})
-		a.least, a.most = a.least+rows.Value[n]*v-least, a.most+rows.Value[n]*v-most
-		possible = possible && a.least <= row.Upper+onGrid && a.most >= row.Lower-onGrid
+		least, most := lp.TermRange(rows.Value[n], sdk.Column{Upper: w.set.Columns[k].Upper})
+		a.Least, a.Most = a.Least+rows.Value[n]*v-least, a.Most+rows.Value[n]*v-most
+		possible = possible && a.Least <= row.Upper+onGrid && a.Most >= row.Lower-onGrid
 	}
 	w.z[k] = v
 	proceed := !possible || w.from(depth+1)

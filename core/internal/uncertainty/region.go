@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/qccg/qccg/core/internal/lp"
 	"github.com/qccg/qccg/sdk"
 )
 
@@ -155,8 +156,8 @@ func (s *Set) Propagate(r Region) bool {
 		moved = false
 		for i := range r.Rows {
 			row := &r.Rows[i]
-			a := activityOf(row, r.Box)
-			if a.least > row.Upper+onGrid || a.most < row.Lower-onGrid {
+			a := lp.ActivityOf(row, r.Box)
+			if a.Least > row.Upper+onGrid || a.Most < row.Lower-onGrid {
 				return false
 			}
 			for n, k := range row.Index {
@@ -164,7 +165,7 @@ func (s *Set) Propagate(r Region) bool {
 				if before.Lower == before.Upper {
 					continue
 				}
-				lower, upper := a.implies(row, row.Value[n], before)
+				lower, upper := a.Implies(row, row.Value[n], before)
 				slack := onGrid / min(1, math.Abs(row.Value[n]))
 				if r.Box[k] = s.narrowed(r, int(k), lower-slack, upper+slack); r.Box[k].Lower > r.Box[k].Upper {
 					return false
@@ -182,7 +183,7 @@ func (s *Set) narrowed(r Region, k int, lower, upper float64) sdk.Column {
 		return c
 	}
 	if c.Integer {
-		tighten(&c, lower, upper)
+		lp.Tighten(&c, lower, upper)
 	} else if grid := s.grid(r, k); grid != nil {
 		first, _ := slices.BinarySearch(grid, max(lower, c.Lower))
 		last, found := slices.BinarySearch(grid, min(upper, c.Upper))

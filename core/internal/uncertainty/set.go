@@ -120,7 +120,7 @@ func (s *Set) BoxMax(a sdk.Entries) float64 {
 		return lp.Inf
 	}
 	constant, slope := s.InCoordinates(a)
-	_, most := Range(slope, s.Columns)
+	_, most := lp.Range(slope, s.Columns)
 	return constant + most
 }
 

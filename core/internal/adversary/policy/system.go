@@ -20,7 +20,6 @@ import (
 	"slices"
 
 	"github.com/qccg/qccg/core/internal/lp"
-	"github.com/qccg/qccg/core/internal/uncertainty"
 	"github.com/qccg/qccg/sdk"
 )
 
@@ -136,8 +135,8 @@ func presolve(r *Recourse, box []sdk.Column) (narrowed bool) {
 		if len(r.Shifts[i].Index) == 0 && narrowColumns(row, r.Columns) {
 			narrowed = true
 		}
-		least, most := uncertainty.Range(row.Entries, r.Columns)
-		low, high := uncertainty.Range(r.Shifts[i], box)
+		least, most := lp.Range(row.Entries, r.Columns)
+		low, high := lp.Range(r.Shifts[i], box)
 		holdsBelow, holdsAbove := least+low >= row.Lower-lp.Feasibility/2, most+high <= row.Upper+lp.Feasibility/2
 		if holdsBelow && (holdsAbove || row.Lower != row.Upper) {
 			row.Lower = -lp.Inf
@@ -159,7 +158,7 @@ func narrowColumns(row *sdk.Row, columns []sdk.Column) bool {
 			rest += row.Value[n] * columns[j].Lower
 		}
 	}
-	least, most := uncertainty.Range(row.Entries, columns)
+	least, most := lp.Range(row.Entries, columns)
 	atLeast, atMost := !math.IsInf(least, 0) && least >= row.Upper-forced, !math.IsInf(most, 0) && most <= row.Lower+forced
 	switch {
 	case open > 0 && (atLeast || atMost):
