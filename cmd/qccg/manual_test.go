@@ -64,7 +64,8 @@ func (w workshop) try(line string, run bool) string {
 	}
 	command := regexp.MustCompile(`\s[#|&<>;].*`).ReplaceAllString(line, "")
 	help := w.shell(command + " --help")
-	if strings.Contains(help, "Available Commands:") {
+	// A mere group of commands takes no arguments of its own.
+	if regexp.MustCompile(`Usage:\n  qccg[a-z ]* \[flags\]\n.*\[command\]`).MatchString(help) {
 		w.t.Errorf("%s: there is no such command", line)
 	}
 	return ""

@@ -74,7 +74,7 @@ func SortedNames[V any](values map[string]V) []string {
 func compareNaturally(a, b string) int {
 	for a != "" && b != "" {
 		m, n := leadingDigits(a), leadingDigits(b)
-		order := 0
+		var order int
 		if m > 0 && n > 0 {
 			x, y := strings.TrimLeft(a[:m], "0"), strings.TrimLeft(b[:n], "0")
 			order = cmp.Or(cmp.Compare(len(x), len(y)), strings.Compare(x, y))
