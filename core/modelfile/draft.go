@@ -19,6 +19,7 @@ type draft struct {
 	rowAt           []int
 	factors         []factors
 
+	undeclared   map[int]int // where each variable that stands only on right sides first does
 	roleComments []roleComment
 	aliases      []alias
 	constants    map[int]float64 // helper variables that stand for a number
@@ -33,7 +34,7 @@ func newDraft(src *source, l limits) *draft {
 	return &draft{
 		source: src, limits: l,
 		variables: map[string]int{}, rows: map[string]int{},
-		constants: map[int]float64{}, dropped: map[int]bool{}, droppedRows: map[int]bool{},
+		undeclared: map[int]int{}, constants: map[int]float64{}, dropped: map[int]bool{}, droppedRows: map[int]bool{},
 	}
 }
 
@@ -164,6 +165,9 @@ func satisfiable(lower, upper float64) bool {
 // With a list of scenarios, the parameters' bounds do not matter.
 func (d *draft) check(listed bool) error {
 	for j, v := range d.Variables {
+		if at, ok := d.undeclared[j]; ok && v.Role == model.FirstStage && !d.dropped[j] {
+			return d.errorAt(at, "%q stands only on right-hand sides: write a number without a name or a unit, or list the variable under Bounds", v.Name)
+		}
 		if satisfiable(v.Lower, v.Upper) || listed && v.Role == model.Uncertain {
 			continue
 		}

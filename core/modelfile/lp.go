@@ -13,12 +13,14 @@ import (
 // Pyomo, PuLP and JuMP, and as people type it.
 type lpParser struct {
 	scanner
-	section   lpSection
-	heading   token
-	sum       model.Expression // the row being read, with all variables on the left
-	openRight bool             // the last row had variables on its right, which may go on in the next lines
-	binaries  []int
-	glued     []token // names in tools' files that could also be formulas
+	section    lpSection
+	heading    token
+	sum        model.Expression // the row being read, with all variables on the left
+	openRight  bool             // the last row had variables on its right, which may go on in the next lines
+	onRight    bool             // a right side is being read
+	binaries   []int
+	plainNames map[string]string // see twin
+	glued      []token           // names in tools' files that could also be formulas
 }
 
 func parseLP(src *source, l limits) (*draft, error) {
@@ -100,7 +102,7 @@ func (p *lpParser) expected(what string) {
 		p.fail(at, "indicator constraints are not supported")
 	case p.tok.kind == power:
 		p.fail(at, "quadratic terms with a power are not supported: a product must be an uncertain parameter times a decision")
-	case p.tok.kind == comma && at > 0 && isDigit(p.data[at-1]):
+	case p.tok.kind == comma && isDigit(p.data[p.previous]):
 		p.fail(at, "a number cannot hold a comma: write a decimal point, and nothing between thousands")
 	case p.tok.kind == slash:
 		p.fail(at, "an LP file cannot divide: write the coefficient as a decimal number")
@@ -130,6 +132,9 @@ func (p *lpParser) objective() {
 	}
 	if p.inSection() {
 		p.label()
+	}
+	if section, end := p.keyword(); end == p.tok.end && section != rowSection && section != endSection && p.isFollowedByRows() {
+		p.tok.first = false // the whole objective is one variable, called gen or bound
 	}
 	at := p.tok.at
 	if p.inSection() {
@@ -176,9 +181,10 @@ func (p *lpParser) row() {
 		p.reversedRow(&row, left, first)
 	} else {
 		size := p.sumSize()
+		p.onRight = true
 		right := p.side(-1)
 		limit(&row.Lower, &row.Upper, first, widen(right)-left)
-		p.openRight = p.sumSize() > size
+		p.onRight, p.openRight = false, p.sumSize() > size
 	}
 	if math.IsNaN(row.Lower) || math.IsNaN(row.Upper) {
 		p.fail(at, "both sides of the row are infinite")
@@ -263,87 +269,3 @@ func limit(lower, upper *float64, relation tokenKind, value float64) {
 		*upper = value
 	}
 }
-
-// bound reads  x free,  x ~ number,  number ~ x  or  number ~ x ~ number.
-func (p *lpParser) bound() {
-	at := p.tok.at
-	first, left := endOfFile, 0.0
-	if p.tok.kind != nameToken || isWord(p.text(), "nan") {
-		left, first = p.boundValue(), p.boundRelation()
-	}
-	j := p.name()
-	if p.err != nil {
-		return
-	}
-	v := &p.Variables[j]
-	p.boundAt[j] = at
-	if first != endOfFile {
-		limit(&v.Lower, &v.Upper, mirror(first), left)
-	}
-	switch {
-	case first == endOfFile && isWord(p.text(), "free"):
-		v.Lower, v.Upper = math.Inf(-1), math.Inf(1)
-		p.next()
-	case first == endOfFile || p.tok.kind.isRelation():
-		second := p.boundRelation()
-		if first != endOfFile && (second != first || first == equalTo) {
-			p.fail(at, "two bounds must be number <= name <= number, or the same with >=")
-		}
-		limit(&v.Lower, &v.Upper, second, p.boundValue())
-	}
-	if !p.tok.first && p.tok.kind != endOfFile && !p.startsBound() {
-		p.expected("the end of the bound (a sum belongs under Subject To)")
-	}
-}
-
-// startsBound reports whether a further bound starts in the middle of a line.
-func (p *lpParser) startsBound() bool {
-	after := p.peek(p.tok.end)
-	return p.data[p.tok.at-1] <= ' ' && p.tok.kind != signToken &&
-		(after.kind.isRelation() || isWord(p.data[after.at:after.end], "free"))
-}
-
-func (p *lpParser) boundRelation() tokenKind {
-	if !p.tok.kind.isRelation() {
-		p.expected("<=, >=, = or free in a bound on one variable")
-	}
-	return p.relation()
-}
-
-func (p *lpParser) boundValue() float64 {
-	sign := p.signs()
-	p.refuseNaN()
-	if p.tok.kind != numberToken {
-		p.expected("a number in a bound on one variable")
-	}
-	value := widen(sign * p.tok.value)
-	p.next()
-	return value
-}
-
-// integer reads one name of a Generals or Binaries list.
-func (p *lpParser) integer() {
-	if p.tok.kind == comma {
-		p.next()
-		return
-	}
-	if _, known := p.variables[string(p.text())]; !known && p.tok.kind == nameToken {
-		if head, _, ok := bytes.Cut(p.text(), []byte{','}); ok {
-			if _, known := p.variables[string(head)]; known {
-				p.tok.end = p.tok.at + len(head)
-			}
-		} else if p.tok.first && !bytes.ContainsFunc(p.text(), notLetter) && p.misspelledHeading(p.tok.at) != "" {
-			p.fail(p.tok.at, "unknown section%s", p.misspelledHeading(p.tok.at))
-		} else if bytes.EqualFold(p.text(), []byte("free")) {
-			p.fail(p.tok.at, "a free variable belongs under Bounds, as: name free")
-		}
-	}
-	if j := p.name(); p.err == nil {
-		p.Variables[j].Integer = true
-		if p.section == binarySection {
-			p.binaries = append(p.binaries, j)
-		}
-	}
-}
-
-func notLetter(r rune) bool { return !isLetter(r) }

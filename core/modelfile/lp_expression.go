@@ -1,9 +1,7 @@
 package modelfile
 
 import (
-	"bytes"
 	"math"
-	"strings"
 
 	"github.com/qccg/qccg/core/model"
 )
@@ -22,10 +20,14 @@ func (p *lpParser) startsTerm() bool {
 // expression adds the terms that follow, times scale, to the sum. It returns
 // their constant part, unscaled.
 func (p *lpParser) expression(scale float64, e extent) (constant float64) {
+	size := p.sumSize()
 	for more := p.startsTerm(); more; more = p.tok.kind == signToken && (e == acrossLines || !p.tok.first) {
 		at := p.tok.at
 		if constant += p.term(scale, e); math.IsNaN(constant) {
 			p.fail(at, "infinities of both signs are added up")
+		}
+		if math.IsInf(constant, 0) && p.sumSize() > size {
+			p.fail(at, "infinity is added to a variable; a variable cannot be called inf")
 		}
 	}
 	return constant
@@ -128,82 +130,5 @@ func (p *lpParser) bracket(scale float64) {
 	} else if p.section != rowSection {
 		// Some solvers halve such a bracket and some do not.
 		p.fail(at, "in the objective, brackets must be followed by / 2: write 3 u * x as [ 6 u * x ] / 2")
-	}
-}
-
-// name reads a variable and returns its index.
-func (p *lpParser) name() int {
-	if p.tok.kind != nameToken {
-		p.expected("a variable")
-		return 0
-	}
-	j, known := p.variables[string(p.text())]
-	if !known {
-		j = p.newName()
-	}
-	p.next()
-	return j
-}
-
-// newName adds a variable, unless its name is more likely a formula or a slip.
-func (p *lpParser) newName() int {
-	if p.refuseNaN(); p.err != nil {
-		return 0
-	}
-	name := bytes.ReplaceAll(p.text(), []byte(", "), []byte(","))
-	if isDigit(name[0]) && p.digitNames {
-		p.glued = append(p.glued, p.tok)
-	}
-	switch {
-	case !p.spaced && len(name) <= p.limits.name && !bytes.ContainsFunc(name, isLetter):
-		p.fail(p.tok.at, "%q is neither a plain number nor a name", name)
-	case len(name) > p.limits.name || bytes.IndexAny(name, "()[]{}/+-*^<>=#%") < 0:
-	case p.spaced:
-		p.glued = append(p.glued, p.tok)
-	case bytes.Count(name, []byte("(")) != bytes.Count(name, []byte(")")) || bytes.Count(name, []byte("[")) != bytes.Count(name, []byte("]")):
-		p.fail(p.tok.at, "the brackets of %q do not match: a name cannot hold a blank, and terms cannot be grouped", name)
-	case name[0] == '#' || name[0] == '%':
-		p.fail(p.tok.at, `a comment starts with \ in an LP file`)
-	case isQuotient(name):
-		p.fail(p.tok.at, "an LP file cannot divide, as in %q: write the coefficient as a decimal number", name)
-	}
-	if p.err != nil {
-		return 0
-	}
-	j, err := p.variable(name, p.tok.at)
-	p.stop(err)
-	return j
-}
-
-func isQuotient(name []byte) bool {
-	k := bytes.IndexByte(name, '/')
-	_, size := scanNumber(name[k+1:])
-	return k > 0 && k+1+size == len(name)
-}
-
-func (p *lpParser) refuseNaN() {
-	if isWord(p.text(), "nan") {
-		p.fail(p.tok.at, notANumber)
-	}
-}
-
-// checkGluedNames refuses a name such as x-y or 2x in a tool's file that also
-// has x and y: someone has probably edited the file and meant a formula.
-func (p *lpParser) checkGluedNames() {
-	for _, t := range p.glued {
-		name := string(p.data[t.at:t.end])
-		parts := strings.FieldsFunc(name, func(r rune) bool { return strings.ContainsRune("+-*^<>=", r) })
-		variables, others := 0, 0
-		for _, part := range parts {
-			_, size := scanNumber([]byte(part))
-			if _, known := p.variables[part[size:]]; known && part[size:] != name {
-				variables++
-			} else if size < len(part) {
-				others++
-			}
-		}
-		if variables > 0 && others == 0 && (variables > 1 || isDigit(name[0]) || strings.ContainsAny(name, "<>=^")) {
-			p.fail(t.at, "%q may be one name or a formula: in a file from Gurobi or PuLP, put blanks between coefficients, names and operators", name)
-		}
 	}
 }

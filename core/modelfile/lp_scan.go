@@ -117,10 +117,9 @@ func isBlank(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' || r == '
 
 // skipComment reads the comment at pos, and returns its end.
 func (s *scanner) skipComment(pos int) int {
-	bodyEnd, end := s.blockEnd(pos), 0
-	if bodyEnd >= 0 {
-		end = bodyEnd + len(`*\`)
-	} else {
+	bodyEnd := s.blockEnd(pos)
+	end := bodyEnd + len(`*\`)
+	if bodyEnd < 0 {
 		bodyEnd = s.lineEnd(pos)
 		end = bodyEnd
 	}

@@ -139,6 +139,14 @@ func (p *lpParser) listsVariable(spelled lpSection, after token) bool {
 		len(word) <= short && len(heading) > short
 }
 
+// isFollowedByRows reports whether the next line that is not blank starts with Subject To.
+func (p *lpParser) isFollowedByRows() bool {
+	ahead := *p
+	ahead.tok = p.tokenAt(len(p.data) - len(bytes.TrimLeft(p.data[p.lineEnd(p.tok.end):], " \t\n")))
+	section, _ := ahead.spelledKeyword()
+	return section == rowSection && p.peek(p.tok.end).kind == endOfFile
+}
+
 // inSection reports whether the current section goes on.
 func (p *lpParser) inSection() bool {
 	section, _ := p.keyword()

@@ -124,9 +124,10 @@ func (t *table) rows(visit func(cells []string, at int) error) (err error) {
 	return errors.Join(readErr, err)
 }
 
-// isRemark tells a comment from a scenario labelled #1 and from a spreadsheet's #N/A.
+// isRemark tells a comment or a Markdown fence from a scenario labelled #1 and from a spreadsheet's #N/A.
 func (t *table) isRemark(cells []string) bool {
-	return cells[0] == "#" && t.delimiter == ' ' || strings.HasPrefix(cells[0], "# ") && !slices.ContainsFunc(cells[1:], func(cell string) bool { return cell != "" })
+	marked := strings.HasPrefix(cells[0], "# ") || strings.HasPrefix(cells[0], "```")
+	return cells[0] == "#" && t.delimiter == ' ' || marked && !slices.ContainsFunc(cells[1:], func(cell string) bool { return cell != "" })
 }
 
 func (t *table) scenarios() ([]model.Scenario, error) {

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/width"
 )
 
 // numberStyle is what a list shows of how it writes numbers. Most cells say for
@@ -29,6 +31,7 @@ type cellNumber struct {
 
 func splitCell(cell string) (n cellNumber) {
 	ornament := func(r rune) bool { return unicode.Is(unicode.Sc, r) || isBlank(r) }
+	cell = width.Fold.String(cell)                                   // East Asian keyboards type wide digits
 	if len(cell) > 2 && cell[0] == '(' && cell[len(cell)-1] == ')' { // as accountants write
 		cell = "-" + cell[1:len(cell)-1]
 	}

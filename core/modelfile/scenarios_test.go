@@ -31,6 +31,7 @@ var acceptedLists = []example{
 	{"a title and empty rows", "\"Storms, 12 of them\n,,\ng_1_1,g_2_1,,\n\n1,2,,\n,,,\n3,4", "{ [1 2]} { [3 4]}"},
 	{"notes beside the label", "weight,g_1_1,Name,g_2_1,note\n0.5,1,#1,2,\"two\nlines\"\n0.5,3,12\" pipe,4", "{#1 [1 2]} {12\" pipe [3 4]}"},
 	{"formatted cells", "g_1_1,g_2_1\n\"$1,234.50\",7%\n−2,(3)\n1 000,1'000", "{ [1234.5 0.07]} { [-2 -3]} { [1000 1000]}"},
+	{"pasted and typed", "```csv\ng_1_1,g_2_1\n１．５,2\n```", "{ [1.5 2]}"},
 	{"two lists joined", "g_1_1,g_2_1\n1,2\ng_1_1,g_2_1\n3,4", "{ [1 2]} { [3 4]}"},
 	{"a scenario called total", "s,g_1_1,g_2_1\na,1,0\nb,0,1\ntotal loss,2,2", "{a [1 0]} {b [0 1]} {total loss [2 2]}"},
 }

@@ -150,15 +150,11 @@ func TestRandomModelsSurviveHiGHS(t *testing.T) {
 // wantSameMeaning reads another solver's copy of m, which has lost the role comments.
 func wantSameMeaning(t *testing.T, path string, m *model.Model) {
 	t.Helper()
-	var o Options
+	names := map[model.Role][]string{}
 	for _, v := range m.Variables {
-		if v.Role == model.Recourse {
-			o.Recourse = append(o.Recourse, v.Name)
-		} else if v.Role == model.Uncertain {
-			o.Uncertain = append(o.Uncertain, v.Name)
-		}
+		names[v.Role] = append(names[v.Role], v.Name)
 	}
-	again, err := Read(path, o)
+	again, err := Read(path, Options{Recourse: names[model.Recourse], Uncertain: names[model.Uncertain]})
 	if err != nil {
 		t.Fatal(err)
 	}
