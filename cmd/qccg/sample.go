@@ -109,7 +109,7 @@ func runSample(cmd *cobra.Command, path string) (*sampleResult, error) {
 	return &sampleResult{
 		Sampler: s.Sampler, Variables: len(q.Linear), Samples: sampleRows(answer.Samples),
 		Seconds: elapsed.Seconds(), DeviceSeconds: answer.DeviceTime.Seconds(), Counters: answer.Counters,
-		outOfTime: p.TimeLimit > 0 && elapsed >= p.TimeLimit,
+		outOfTime: p.TimeLimit > 0 && (elapsed >= p.TimeLimit || answer.Counters["out_of_time"] > 0),
 	}, nil
 }
 

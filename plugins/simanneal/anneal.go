@@ -28,6 +28,7 @@ type job struct {
 	graph    *graph
 	schedule schedule
 	found    tally
+	hurried  atomic.Bool
 }
 
 func (j *job) stopped(ctx context.Context) bool {
@@ -47,8 +48,12 @@ func anneal[T kernel.Lane](ctx context.Context, j *job, unit float64) {
 			if number >= batches || number > 0 && j.stopped(ctx) {
 				return
 			}
-			w.cool(ctx, number)
+			hurried := w.cool(ctx, number)
 			w.collect(ctx)
+			if hurried {
+				j.hurried.Store(true)
+				return
+			}
 		}
 	}
 	threads := runtime.GOMAXPROCS(0)
@@ -84,21 +89,31 @@ func newWorker[T kernel.Lane](j *job, unit float64, linear, weight []T) *worker[
 	}}
 }
 
-// cool anneals the batch of that number, to the end or until the job is stopped.
-func (w *worker[T]) cool(ctx context.Context, number int) {
-	b, lanes := &w.batch, kernel.Lanes[T]()
+// cool anneals the batch of that number, and reports whether it had to cut a stage short.
+func (w *worker[T]) cool(ctx context.Context, number int) (hurried bool) {
+	b, lanes, start := &w.batch, kernel.Lanes[T](), time.Now()
 	b.Live = min(lanes, w.params.Reads-number*lanes)
 	b.Scatter(w.sampler.set, w.linear, rand.NewPCG(w.params.Seed, uint64(number)).Uint64)
 	perCall := stepsPerCall/(len(w.linear)+len(b.Weight)+1) + 1
 	for stage, temperature := range w.schedule.temperatures {
 		fillThresholds(b.Thresholds, exponentials(b.TableBits), temperature/w.unit)
 		for sweeps := w.schedule.length(stage); sweeps > 0; sweeps -= perCall {
-			if w.stopped(ctx) {
-				return
+			if ctx.Err() != nil || w.overdue(start, stage) {
+				hurried = true
+				break
 			}
 			b.Sweep(w.sampler.set, min(sweeps, perCall))
 		}
 	}
+	return hurried
+}
+
+// overdue paces a batch that cannot finish in time, so that it still ends cold.
+// Of the time that was left at its start, the first half is free, the stages
+// share the next four tenths, and the rest is for collecting.
+func (j *job) overdue(start time.Time, stage int) bool {
+	share := 0.5 + 0.4*float64(stage+1)/float64(len(j.schedule.temperatures))
+	return !j.deadline.IsZero() && float64(time.Since(start)) > share*float64(j.deadline.Sub(start))
 }
 
 // collect adds the batch's reads to the tally; past the time limit, only its first.

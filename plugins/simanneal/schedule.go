@@ -61,7 +61,7 @@ func newSchedule(g *graph, sweeps int, hot, cold float64) schedule {
 	s.temperatures = make([]float64, min(max(visits>>maxTableBits, minStages), maxStages, sweeps))
 	s.tableBits = min(max(bits.Len(uint(visits/len(s.temperatures)))-1, minTableBits), maxTableBits)
 	if hot == 0 && cold == 0 {
-		s.spread(append(melting, gaps...))
+		s.spread(slices.Concat(melting, gaps))
 	} else {
 		s.spread(nil)
 	}

@@ -95,5 +95,9 @@ func (s *sampler) Sample(ctx context.Context, q *sdk.QUBO, p sdk.Params) (*sdk.S
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	return &sdk.Samples{Samples: j.found.sorted()}, nil
+	answer := &sdk.Samples{Samples: j.found.sorted()}
+	if j.hurried.Load() {
+		answer.Counters = map[string]float64{"out_of_time": 1}
+	}
+	return answer, nil
 }

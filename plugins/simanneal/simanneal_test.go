@@ -238,8 +238,9 @@ func TestAnEndlessJobStops(t *testing.T) {
 		t.Errorf("at the context's end: %v", err)
 	}
 	for _, p.TimeLimit = range []time.Duration{1, 10 * time.Millisecond} {
-		if len(sample(t, Plugin().Sampler, q, p)) == 0 {
-			t.Errorf("no sample within %v", p.TimeLimit)
+		answer, err := Plugin().Sampler.Sample(t.Context(), q, p)
+		if err != nil || len(answer.Samples) == 0 || answer.Counters["out_of_time"] != 1 {
+			t.Errorf("within %v: %+v, %v", p.TimeLimit, answer, err)
 		}
 	}
 }
