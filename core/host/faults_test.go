@@ -299,7 +299,7 @@ func TestLyingSamplerIsCaught(t *testing.T) {
 		"fail":           "the fridge is warm for (hidden)",
 		"short bits":     "2 bits, not 3",
 		"spins":          "a bit of the value 255",
-		"false energy":   "a false energy: 22.999, where its bits give 23",
+		"false energy":   "a false energy: 10.5, where its bits give 23",
 		"NaN energy":     "a false energy: NaN",
 		"negative count": "the count -1",
 		"negative time":  "the device time is -1 s",

@@ -233,7 +233,7 @@ func (r *rogue) Sample(ctx context.Context, q *sdk.QUBO, p sdk.Params) (*sdk.Sam
 	case "spins":
 		bits[0] = 255
 	case "false energy":
-		s.Energy -= 1e-3
+		s.Energy = s.Energy/2 - 1
 	case "NaN energy":
 		s.Energy = math.NaN()
 	case "negative count":

@@ -23,8 +23,8 @@ func offer(t *testing.T) wheel {
 	var data bytes.Buffer
 	archive := zip.NewWriter(&data)
 	for name, text := range map[string]string{
-		contents + "lib/libhighs.so":                  "library",
-		licenceIn:                                     "licence",
+		contents + "lib/libhighs.so": "library",
+		licenceIn:                    "licence",
 		"highsbox-" + Version + ".dist-info/METADATA": "Metadata-Version: 2.1\nName: highsbox\nVersion: " + Version + "\n",
 		"highsbox-" + Version + ".dist-info/WHEEL":    "Wheel-Version: 1.0\n",
 	} {
