@@ -112,6 +112,21 @@ func strike(t *testing.T, fault, mode string, want outcome) {
 	}
 }
 
+func TestPaidReadsOutlastALaterJobsFailure(t *testing.T) {
+	s := serve(t, smallChip)
+	s.intercept = func(_ http.ResponseWriter, r *http.Request) bool {
+		if r.Method == http.MethodPost && s.submits.Load() == 2 {
+			_ = s.Inject("fail", 1)
+		}
+		return false
+	}
+	found, err := s.sampler(nil).Sample(t.Context(), dense(3, 1), sdk.Params{Reads: 30_000})
+	must(t, err)
+	if reads(found) != 10_000 || len(s.Jobs()) != 2 || !warns(found.Usage, "failed on purpose") {
+		t.Errorf("%d jobs gave %d reads, with the warnings %q", len(s.Jobs()), reads(found), found.Warnings)
+	}
+}
+
 func TestASubmitThatNeverLeftIsRepeated(t *testing.T) {
 	s := serve(t, smallChip)
 	sampler, refusals := s.sampler(nil), 2

@@ -123,7 +123,8 @@ func (s *sampler) sampleQPU(ctx context.Context, q *sdk.QUBO, p sdk.Params, foun
 }
 
 // read splits the reads over as many jobs as the solver's limits ask for, and
-// hands each answer to take. It stops early at the time limit or at the cap.
+// hands each answer to take. It stops early at the time limit, at the cap or at
+// a failure, and keeps the reads that have been paid for.
 func (s *sampler) read(ctx context.Context, problem *sapi.QP, p sdk.Params, usage *sdk.Usage, take func(*sapi.QPAnswer) error) error {
 	start, data := time.Now(), problem.Encode(s.qpu.Properties)
 	once, perRead := s.qpu.AccessTime(len(problem.Linear), cmp.Or(s.annealingTime, s.qpu.AnnealingTime))
@@ -143,6 +144,10 @@ func (s *sampler) read(ctx context.Context, problem *sapi.QP, p sdk.Params, usag
 		job := &sapi.Job{Data: data, Params: sapi.Params{Reads: reads, AnnealingTime: s.annealingTime}}
 		var answer sapi.QPAnswer
 		err := s.run(ctx, job, costMargin*(once+float64(reads)*perRead)/1e6, &answer, func() float64 { return answer.Timing[sapi.AccessTime] })
+		if err != nil && done > 0 && ctx.Err() == nil {
+			usage.Warnings = append(usage.Warnings, "only some of the reads were taken: "+s.client.Quote(err.Error()))
+			break
+		}
 		if err != nil {
 			return err
 		}

@@ -206,6 +206,20 @@ def test_the_simulator_refuses_what_the_service_would():
             client.get_solvers()
 
 
+def test_the_other_routes_have_oceans_shapes():
+    with Client.from_config(**access()) as client, api.Problems.from_config(client.config) as problems:
+        empty = client.get_solver(qpu=True).sample_ising({}, {}, num_reads=2)
+        assert list(empty.num_occurrences) == [2]
+        assert problems.get_problem_status(empty.id).status == api.constants.ProblemStatus.COMPLETED
+        assert problems.get_problem_answer(empty.id) == problems.get_problem(empty.id).answer
+        assert problems.get_problem_messages(empty.id) == []
+        assert [item.error_code for item in problems.cancel_problems([empty.id, "unknown"])] == [409, 404]
+        with pytest.raises(api.exceptions.ResourceConflictError):
+            problems.cancel_problem(empty.id)
+        with api.Regions.from_config(client.config) as regions:
+            assert {region.endpoint for region in regions.list_regions()} == {EVIDENCE["pegasus"]["url"] + "/"}
+
+
 @pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
 def test_oceans_hybrid_sampler_finds_the_ground_state(vartype):
     bqm = dimod.generators.gnp_random_bqm(list("abcdefghij") + [(1, 2)], 0.5, vartype, random_state=2)
