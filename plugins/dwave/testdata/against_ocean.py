@@ -115,12 +115,18 @@ def test_a_qpu_job_is_what_ocean_would_send_and_read(topology, number):
     strength = chain_strength.uniform_torque_compensation(bqm.spin, prefactor=job["prefactor"])
     embedded = embed_bqm(bqm.change_vartype("SPIN", inplace=False), chains, graph.adj, chain_strength=strength)
     embedded.scale(1 / overshoot(embedded, job["properties"], graph))
-    theirs = coders.encode_problem_as_qp(solver, dict(embedded.linear), dict(embedded.quadratic), undirected_biases=True)
+    theirs = coders.encode_problem_as_qp(
+        solver, dict(embedded.linear), dict(embedded.quadratic), undirected_biases=True
+    )
     numpy.testing.assert_allclose(floats(sent.lin), floats(theirs["lin"]), rtol=1e-7, atol=1e-12)
     numpy.testing.assert_allclose(floats(sent.quad), floats(theirs["quad"]), rtol=1e-7)
 
     votes = unembed_sampleset(
-        answer.change_vartype("BINARY", inplace=False), chains, bqm, chain_breaks.majority_vote, chain_break_fraction=True
+        answer.change_vartype("BINARY", inplace=False),
+        chains,
+        bqm,
+        chain_breaks.majority_vote,
+        chain_break_fraction=True,
     )
     counts = Counter()
     for row in votes.data():
@@ -201,9 +207,9 @@ def test_the_simulator_refuses_what_the_service_would():
         ]:
             with pytest.raises(dwave.cloud.exceptions.SolverFailureError, match=words):
                 qpu.sample_ising({qubit: h}, {}, **params).result()
-    with Client.from_config(**{**access(), "token": "wrong"}) as client:
-        with pytest.raises(dwave.cloud.exceptions.SolverAuthenticationError):
-            client.get_solvers()
+    wrong = {**access(), "token": "wrong"}
+    with Client.from_config(**wrong) as client, pytest.raises(dwave.cloud.exceptions.SolverAuthenticationError):
+        client.get_solvers()
 
 
 def test_the_other_routes_have_oceans_shapes():
