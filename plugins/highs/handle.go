@@ -107,17 +107,11 @@ func (h *handle) grow(columns []sdk.NewColumn, rows []sdk.Row) {
 }
 
 // run solves, and returns the model's status.
-func (h *handle) run(ctx context.Context) int32 {
-	h.interruptible(ctx, func() { h.lib.run.Call(h.ptr) })
-	return h.lib.modelStatus.Call(h.ptr)
-}
-
-// interruptible makes a call that HiGHS cuts short if ctx ends.
 //
 // A callback into Go at each iteration would slow every small LP, and
 // slices of time would make the answer depend on the clock. So the callback is
 // off until ctx ends. Switching it on sets a flag that the solving thread only reads.
-func (h *handle) interruptible(ctx context.Context, call func()) {
+func (h *handle) run(ctx context.Context) int32 {
 	callbacks := [...]uintptr{callbackSimplex, callbackIPM, callbackMIP}
 	started := make(chan struct{})
 	stop := context.AfterFunc(ctx, func() {
@@ -126,11 +120,12 @@ func (h *handle) interruptible(ctx context.Context, call func()) {
 		}
 		close(started)
 	})
-	call()
+	h.lib.run.Call(h.ptr)
 	if !stop() {
 		<-started
 		for _, kind := range callbacks {
 			h.lib.stopCallback.Call(h.ptr, kind)
 		}
 	}
+	return h.lib.modelStatus.Call(h.ptr)
 }

@@ -83,7 +83,7 @@ func load(path string) (*library, error) {
 }
 
 // interrupter is the one callback of the process, as purego never frees one.
-// It always asks HiGHS to stop: see [handle.interruptible].
+// It always asks HiGHS to stop: see [handle.run].
 var interrupter struct {
 	once    sync.Once
 	address uintptr

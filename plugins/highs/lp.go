@@ -14,6 +14,9 @@ import (
 // entry. The driver's checks use the entries that it drops, too.
 const smallestEntry = 1e-12
 
+// ipmPatience ends the interior point method, which can run for ever on an LP with no optimum.
+const ipmPatience = 300
+
 // lp is a handle that never learns of integrality, so MILP solves leave it warm.
 type lp struct {
 	*handle
@@ -38,6 +41,7 @@ func (b *backend) Open(p *sdk.Problem) driver.LP {
 func (l *lp) open(b *backend) {
 	l.handle, l.inForce = b.create(), settings{cutoff: math.Inf(1), scaling: -1}
 	l.setFloat("small_matrix_value", smallestEntry)
+	l.setInt("ipm_iteration_limit", ipmPatience)
 	l.load(l.p)
 }
 
@@ -143,7 +147,9 @@ func (l *lp) Solve(ctx context.Context, job *sdk.Job, attempt int) sdk.Solution 
 	if l.refused {
 		return driver.Failure("HiGHS refused the LP's numbers")
 	}
-	l.configure(choose(job, attempt))
+	chosen := choose(job, attempt)
+	chosen.iterations = min(chosen.iterations, 100_000+100*(len(l.p.Columns)+len(l.p.Rows))) // against cycling
+	l.configure(chosen)
 	status := l.run(ctx)
 
 	columns, rows := len(l.p.Columns), len(l.p.Rows)
@@ -156,29 +162,36 @@ func (l *lp) Solve(ctx context.Context, job *sdk.Job, attempt int) sdk.Solution 
 			s.Basis = l.basis()
 		}
 	case modelInfeasible:
-		s.Status, s.Ray = sdk.Infeasible, l.ray(ctx, l.lib.dualRay, rows)
+		s.Status, s.Ray = sdk.Infeasible, l.ray(l.lib.dualRay, rows)
 	case modelUnbounded:
-		s.Status, s.Ray = sdk.Unbounded, l.ray(ctx, l.lib.primalRay, columns)
+		s.Status, s.Ray = sdk.Unbounded, l.ray(l.lib.primalRay, columns)
 	case modelUnboundedOrInfeasible:
 		s.Status = sdk.Unbounded // with no ray, the driver finds out which
 	case modelObjectiveBound:
 		s.Status = sdk.CutOff
-	case modelTimeLimit, modelIterationLimit, modelInterrupt:
+	case modelIterationLimit:
+		if s.Status = sdk.Limit; chosen.iterations != job.IterationLimit || s.Iterations < chosen.iterations {
+			return driver.Failure("HiGHS does not converge on the LP")
+		}
+	case modelInterrupt:
 		s.Status = sdk.Limit
 	default:
 		return driver.Failure("HiGHS ended the LP with the model status %d", status)
 	}
+	if attempt == 0 && s.Ray == nil && (s.Status == sdk.Infeasible || s.Status == sdk.Unbounded) {
+		return driver.Failure("HiGHS has no ray") // the next attempt, without presolve, leaves a ray and a basis
+	}
 	return s
 }
 
-// ray may cost a solve, if presolve found the answer.
-func (l *lp) ray(ctx context.Context, get native.Function, size int) []float64 {
+// ray first asks with no buffer. Given one, HiGHS would solve again for a ray that it lacks.
+func (l *lp) ray(get native.Function, size int) []float64 {
 	var found int32
-	ray := make([]float64, size)
-	l.interruptible(ctx, func() { get.Call(l.ptr, uintptr(unsafe.Pointer(&found)), uintptr(native.First(ray))) })
-	if found == 0 {
+	if get.Call(l.ptr, uintptr(unsafe.Pointer(&found)), 0); found == 0 {
 		return nil
 	}
+	ray := make([]float64, size)
+	get.Call(l.ptr, uintptr(unsafe.Pointer(&found)), uintptr(native.First(ray)))
 	return ray
 }
 

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"testing"
+	"time"
 
 	"github.com/qccg/qccg/internal/lpcheck"
 	"github.com/qccg/qccg/internal/plugintest"
@@ -33,6 +34,7 @@ func load(t testing.TB, solver sdk.Solver, p *sdk.Problem) sdk.Model {
 
 func run(t testing.TB, m sdk.Model, job *sdk.Job) []sdk.Solution {
 	t.Helper()
+	job.TimeLimit = time.Minute // so that a hang names its seed
 	solutions, err := m.Solve(t.Context(), job)
 	if err != nil {
 		t.Fatal(err)
