@@ -14,6 +14,7 @@ are built in, a plugin is an executable qccg-plugin-NAME on PATH or in
 	cmd.AddCommand(
 		newPluginsListCommand(),
 		newPluginsInstallCommand(),
+		newPluginsTestCommand(),
 		newPluginsNewCommand(),
 		newPluginsServeCommand(),
 	)

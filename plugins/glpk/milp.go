@@ -17,15 +17,9 @@ import (
 const trustedSpread = 1e5
 
 func (b *backend) SolveMILP(ctx context.Context, p *sdk.Problem, job *sdk.Job) sdk.Solution {
-	if driver.Spread(p) <= trustedSpread {
-		if s := b.branchAndCut(ctx, p, job); s.Status != sdk.Failed {
-			return s
-		}
+	if driver.Spread(p) > trustedSpread {
+		return driver.BranchAndBound(ctx, b, p, job)
 	}
-	return driver.BranchAndBound(ctx, b, p, job)
-}
-
-func (b *backend) branchAndCut(ctx context.Context, p *sdk.Problem, job *sdk.Job) sdk.Solution {
 	l := &lp{backend: b, p: p}
 	defer l.Close()
 	root := driver.SolveLP(ctx, b, l, p, &sdk.Job{Tolerance: job.Tolerance, Cutoff: job.Cutoff})

@@ -2,7 +2,6 @@ package highs
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -19,16 +18,19 @@ const (
 	endlessValue = 1e20
 )
 
+// smallRow is the largest entry of a row beside which the absolute tolerance is too loose.
+const smallRow = 0.01
+
 // SolveMILP uses a new handle, since HiGHS keeps nothing from one search to the next.
 func (b *backend) SolveMILP(ctx context.Context, p *sdk.Problem, job *sdk.Job) sdk.Solution {
-	p, err := withinLimits(p, job.Tolerance)
-	if err != nil {
-		return driver.Failure("HiGHS cannot solve this MILP reliably: %v; rescale the model", err)
+	scaled, ok := withinLimits(p, job.Tolerance)
+	if !ok {
+		return driver.BranchAndBound(ctx, b, p, job)
 	}
-	s := b.search(ctx, p, job, "choose")
+	s := b.search(ctx, scaled, job, "choose")
 	if s.Status == sdk.Failed || s.Status == sdk.Infeasible {
 		// Presolve is where HiGHS most often goes wrong, and nothing else can check these.
-		s = b.search(ctx, p, job, "off")
+		s = b.search(ctx, scaled, job, "off")
 	}
 	return s
 }
@@ -123,26 +125,30 @@ func (h *handle) searchResult(status int32, columns int) sdk.Solution {
 	return s
 }
 
-// withinLimits scales each row that has an entry which HiGHS would drop or
-// refuse, by a power of two. It fails if a number cannot be brought within limits.
-func withinLimits(p *sdk.Problem, tolerance float64) (*sdk.Problem, error) {
+// withinLimits scales each row that is small throughout, or has an entry which
+// HiGHS would drop or refuse, by a power of two. It reports whether every number
+// is then within limits.
+func withinLimits(p *sdk.Problem, tolerance float64) (*sdk.Problem, bool) {
 	p = p.Clone()
-	for j, c := range p.Columns {
+	for _, c := range p.Columns {
 		if endless(c.Cost, c.Lower, c.Upper) {
-			return nil, fmt.Errorf("column %d has a cost or a finite bound of %g or more", j, endlessValue)
+			return nil, false
 		}
 	}
 	for i := range p.Rows {
 		row := &p.Rows[i]
 		least, most := span(p, row, tolerance)
 		scale := 1.0
-		if least <= droppedEntry {
+		switch {
+		case least <= droppedEntry:
 			scale = math.Exp2(math.Ceil(math.Log2(100 * droppedEntry / least)))
-		} else if most >= refusedEntry {
+		case most > droppedEntry && most < smallRow:
+			scale = math.Exp2(math.Ceil(math.Log2(smallRow / most)))
+		case most >= refusedEntry:
 			scale = math.Exp2(math.Floor(math.Log2(refusedEntry / 100 / most)))
 		}
 		if least*scale <= droppedEntry || most*scale >= refusedEntry {
-			return nil, fmt.Errorf("row %d has entries from %g to %g", i, least, most)
+			return nil, false
 		}
 		if scale != 1 {
 			row.Lower, row.Upper, row.Value = row.Lower*scale, row.Upper*scale, slices.Clone(row.Value)
@@ -151,10 +157,10 @@ func withinLimits(p *sdk.Problem, tolerance float64) (*sdk.Problem, error) {
 			}
 		}
 		if endless(row.Lower, row.Upper) {
-			return nil, fmt.Errorf("row %d has a finite side of %g or more", i, endlessValue/scale)
+			return nil, false
 		}
 	}
-	return p, nil
+	return p, true
 }
 
 // span is the range of the sizes of the row's entries, without those that may

@@ -22,7 +22,7 @@ type Backend interface {
 	Open(p *sdk.Problem) LP
 	// SolveMILP solves p, whose integer columns have whole bounds. It leaves
 	// the point nil if it has none. It may answer Unbounded when it only knows
-	// that the relaxation has no optimum.
+	// that the relaxation has no optimum. After Failed, the driver tries [BranchAndBound].
 	SolveMILP(ctx context.Context, p *sdk.Problem, job *sdk.Job) sdk.Solution
 }
 

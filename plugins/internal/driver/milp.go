@@ -56,6 +56,9 @@ func (s *search) explore(ctx context.Context, bound float64) {
 	if part.Status == sdk.Unbounded {
 		part = s.withoutOptimum(ctx)
 	}
+	if part.Status == sdk.Failed {
+		part = BranchAndBound(ctx, s.backend, s.p, &s.job)
+	}
 	s.best.Nodes += part.Nodes
 	s.best.Iterations += part.Iterations
 	bound = max(bound, part.Bound)

@@ -9,6 +9,8 @@ import (
 	"unsafe"
 
 	"github.com/ebitengine/purego"
+
+	"github.com/qccg/qccg/internal/userdir"
 )
 
 // Library is an open shared library. It is never closed.
@@ -59,11 +61,8 @@ func folders() []string {
 	if executable, err := os.Executable(); err == nil {
 		list = append(list, filepath.Dir(executable), filepath.Join(filepath.Dir(executable), "..", "lib"))
 	}
-	if data := os.Getenv("XDG_DATA_HOME"); filepath.IsAbs(data) {
-		return append(list, filepath.Join(data, "qccg", "lib"))
-	}
-	if home, err := os.UserHomeDir(); err == nil {
-		list = append(list, filepath.Join(home, ".local", "share", "qccg", "lib"))
+	if data, err := userdir.Data(); err == nil {
+		list = append(list, filepath.Join(data, "lib"))
 	}
 	return list
 }
