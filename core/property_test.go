@@ -161,7 +161,7 @@ func (tr *truth) judge(ctx context.Context, o core.Options, r *core.Result, err 
 	switch refused := errors.Is(err, core.ErrInput); {
 	case tr.badSet != nil:
 		if !refused || errors.Is(tr.badSet, oracle.ErrEmptySet) != strings.Contains(err.Error(), "empty") {
-			return fmt.Errorf("bad set not named: %w, but the error is %v", tr.badSet, err) //nolint:errorlint // err may be nil
+			return fmt.Errorf("bad set not named: %w, but the error is %v", tr.badSet, err)
 		}
 		return nil
 	case refused && integerRecourse && (o.Method == core.Benders || o.Method == core.QCBenders):

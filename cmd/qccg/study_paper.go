@@ -20,7 +20,7 @@ import (
 )
 
 // paperTimeLimit keeps the whole experiment to minutes.
-const paperTimeLimit = 5 * time.Second
+const paperTimeLimit = 10 * time.Second
 
 // What the command writes in its folder.
 const (

@@ -92,8 +92,11 @@ type cell struct {
 	Bar int
 }
 
+// longTable is the most rows that fit without scrolling.
+const longTable = 15
+
 // Long reports whether the table needs a filter.
-func (t table) Long() bool { return len(t.Rows) > 15 }
+func (t table) Long() bool { return len(t.Rows) > longTable }
 
 // column is one column of a table of items.
 type column[T any] struct {

@@ -46,11 +46,11 @@ func resultPage(r *core.Result) *page {
 		fact{"Time", display.Seconds(r.Seconds)},
 	)
 	p.addFigure(figure{Title: "Bounds by iteration", Wide: true, chart: chart.Bounds(r),
-		Caption: "The optimum lies between the two solid lines. Dashed lines are estimates, and prove nothing."})
-	p.addFigure(phasesFigure(r))
-	p.addFigure(bitsFigure(r))
-	p.addFigure(usableFigure(r))
-	p.addFigure(deltaFigure(r))
+		Caption: "The optimum lies between the proven bound and the best plan's worst case, which is drawn once a plan is proven. Dashed lines prove nothing."})
+	for _, f := range append([]figure{phasesFigure(r)}, annealingFigures(r)...) {
+		f.chart.Count = len(r.Iterations)
+		p.addFigure(f)
+	}
 	p.Tables = slices.DeleteFunc(resultTables(r), func(t table) bool { return len(t.Rows) == 0 || len(t.Columns) == 0 })
 	p.Facts = settingsFacts(r)
 	return p
@@ -127,6 +127,24 @@ func positive(x float64) *float64 {
 	return nil
 }
 
+// annealingFigures shows the QUBOs' size and the samples' quality. That of a single iteration is put in words.
+func annealingFigures(r *core.Result) []figure {
+	annealed := slices.DeleteFunc(slices.Clone(r.Iterations), func(it core.Iteration) bool { return it.QUBOBits == 0 })
+	size := bitsFigure(r)
+	if len(annealed) != 1 {
+		return []figure{size, usableFigure(r), deltaFigure(r)}
+	}
+	it := annealed[0]
+	size.Caption = fmt.Sprintf("Only iteration %d was annealed.", it.Number)
+	if it.UsableShare != nil {
+		size.Caption += " Of its examined samples, " + display.Percent(*it.UsableShare) + " were usable."
+	}
+	if it.Delta != nil {
+		size.Caption += " The annealed value missed the master's optimum by at most δ = " + display.Number(*it.Delta, 4) + "."
+	}
+	return []figure{size}
+}
+
 func bitsFigure(r *core.Result) figure {
 	c := chart.Chart{Kind: chart.Stacked, XLabel: "iteration", YLabel: "bits", FromZero: true}
 	kinds := map[string]bool{}
@@ -194,7 +212,7 @@ func valueTable(title, noun string, values map[string]float64) table {
 	names := display.SortedNames(values)
 	nonzero := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return values[name] == 0 })
 	caption := display.Count(len(names), noun) + "."
-	if zeros := len(names) - len(nonzero); zeros > 0 && len(names) > shownValues {
+	if zeros := len(names) - len(nonzero); zeros > 0 && len(names) > longTable {
 		names = append(nonzero, slices.DeleteFunc(names, func(name string) bool { return values[name] != 0 })...)
 		caption = fmt.Sprintf("%s; the %d at zero come last.", display.Count(len(names), noun), zeros)
 	}

@@ -191,6 +191,7 @@ func TestVerdictClaimsOnlyWhatIsProven(t *testing.T) {
 		"no plan does better is not proven":   {Status: core.AssumedOptimal, Objective: new(7.0)},
 		"a better plan may reach 5":           {Status: core.Feasible, Objective: new(7.0), Bound: new(5.0)},
 		"No plan was proven, and no bound":    {Status: core.Unknown},
+		"samples, 50% were usable":            {Iterations: []core.Iteration{{Number: 1, QUBOBits: 3, UsableShare: new(0.5)}}},
 		"The assumed bound is false":          {Status: core.Feasible, AssumedRefuted: true},
 	} {
 		var page strings.Builder

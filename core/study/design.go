@@ -159,7 +159,8 @@ func (s *Study) identify(t *task) error {
 	if s.Fingerprint != nil {
 		fmt.Fprintln(digest, s.Fingerprint(t.Configuration))
 	}
-	fmt.Fprintln(digest, src.digest, t.Method, t.Sampler, cmp.Or(t.Encoding, core.Reduced), t.Certify, t.Plain, t.Seed)
+	digest.Write(src.digest)
+	fmt.Fprintln(digest, t.Method, t.Sampler, cmp.Or(t.Encoding, core.Reduced), t.Certify, t.Plain, t.Seed)
 	t.Key = fmt.Sprintf("r%x", digest.Sum(nil)[:8]) // The letter keeps a spreadsheet from seeing a number.
 	return err
 }

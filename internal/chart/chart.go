@@ -48,6 +48,8 @@ type Chart struct {
 	Series                []Series
 	// FromZero starts the Y axis of Lines or Steps at zero. Bars always start there.
 	FromZero bool
+	// Count, unless zero, makes the X axis reach from 1 to it, wherever the points lie.
+	Count int
 }
 
 // Series is a named list of points.
@@ -128,6 +130,9 @@ func (c Chart) draw(canvas draw.Canvas) {
 	rules := &plotter.Grid{Horizontal: draw.LineStyle{Color: grid, Width: 0.6}}
 	p.Add(rules)
 
+	if c.Count > 0 {
+		p.X.Min, p.X.Max = 1, float64(c.Count)
+	}
 	var legend []entry
 	switch c.Kind {
 	case Stacked:
