@@ -15,7 +15,7 @@ const (
 	roundoff = 1e-11
 	// rayTol is the same for a ray, which has no scale and so no absolute tolerance.
 	rayTol = 1e-9
-	// rayNoise is the share of a ray's largest term below which a sum counts as zero.
+	// rayNoise is the error allowed in each value of a ray, as a share of the largest.
 	rayNoise = 1e-14
 )
 
@@ -109,21 +109,29 @@ func DualRay(p *sdk.Problem, y []float64) error {
 		}
 	}
 	margin, size := 0.0, 0.0
+	noise := make([]float64, len(y))
 	for i, v := range y {
 		r := &p.Rows[i]
+		if v == 0 {
+			continue
+		}
+		if most := largest(r.Value); most > 0 {
+			noise[i] = rayNoise * scale / most
+		}
 		if at := side(v, r.Lower, r.Upper); !math.IsInf(at, 0) {
 			margin += v * at
 			size += math.Abs(v * at)
-		} else if v != 0 && math.Abs(v)*largest(r.Value) > rayNoise*scale {
+		} else if math.Abs(v) > noise[i] {
 			return fmt.Errorf("row %d has the multiplier %g, but no side of that sign", i, v)
 		}
 	}
+	doubt := transposed(p, noise)
 	for j, t := range transposed(p, y) {
 		c := &p.Columns[j]
 		if at := side(-t.sum, c.Lower, c.Upper); !math.IsInf(at, 0) {
 			margin -= t.sum * at
 			size += math.Abs(t.sum * at)
-		} else if math.Abs(t.sum) > rayTol*t.size+rayNoise*scale {
+		} else if math.Abs(t.sum) > rayTol*t.size+doubt[j].size {
 			return fmt.Errorf("the combined row has %g in column %d, which has no bound that way", t.sum, j)
 		}
 	}
@@ -150,7 +158,13 @@ func PrimalRay(p *sdk.Problem, d []float64) error {
 	for i := range p.Rows {
 		r := &p.Rows[i]
 		sum, size := dot(r, d)
-		if math.Abs(sum) > rayTol*size+noise*largest(r.Value) && !math.IsInf(side(-sum, r.Lower, r.Upper), 0) {
+		allowed := rayTol * size
+		for k, j := range r.Index {
+			if d[j] != 0 {
+				allowed += noise * math.Abs(r.Value[k])
+			}
+		}
+		if math.Abs(sum) > allowed && !math.IsInf(side(-sum, r.Lower, r.Upper), 0) {
 			return fmt.Errorf("row %d moves by %g, towards a side", i, sum)
 		}
 	}

@@ -56,7 +56,7 @@ func (s *search) explore(ctx context.Context, bound float64) {
 	if part.Status == sdk.Unbounded {
 		part = s.withoutOptimum(ctx)
 	}
-	if part.Status == sdk.Failed {
+	if part.Status == sdk.Failed || part.Status == sdk.Optimal && !s.nearlyClosed(part) {
 		part = BranchAndBound(ctx, s.backend, s.p, &s.job)
 	}
 	s.best.Nodes += part.Nodes
@@ -83,6 +83,11 @@ func (s *search) explore(ctx context.Context, bound float64) {
 
 func (s *search) near(objective, claimed float64) bool {
 	return objective <= claimed+s.job.Tolerance+sameTol*math.Abs(claimed)
+}
+
+// nearlyClosed allows for a backend that prunes within its tolerance of the incumbent.
+func (s *search) nearlyClosed(part sdk.Solution) bool {
+	return Closed(&s.job, part.Objective, part.Bound+10*s.job.Tolerance*(1+math.Abs(part.Bound)))
 }
 
 // withoutOptimum tells an unbounded relaxation from an infeasible problem.
