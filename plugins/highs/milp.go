@@ -27,18 +27,12 @@ func (b *backend) SolveMILP(ctx context.Context, p *sdk.Problem, job *sdk.Job) s
 	if !ok {
 		return driver.BranchAndBound(ctx, b, p, job)
 	}
-	s := b.search(ctx, scaled, job, "choose")
-	if s.Status == sdk.Failed || s.Status == sdk.Infeasible {
-		// Presolve is where HiGHS most often goes wrong, and nothing else can check these.
-		s = b.search(ctx, scaled, job, "off")
-	}
-	return s
+	return b.search(ctx, scaled, job)
 }
 
-func (b *backend) search(ctx context.Context, p *sdk.Problem, job *sdk.Job, presolve string) sdk.Solution {
+func (b *backend) search(ctx context.Context, p *sdk.Problem, job *sdk.Job) sdk.Solution {
 	h := b.create()
 	defer h.destroy()
-	h.setText("presolve", presolve)
 	h.configureSearch(ctx, job)
 	h.load(p)
 	integrality := make([]int32, len(p.Columns))
@@ -70,6 +64,9 @@ func (b *backend) search(ctx context.Context, p *sdk.Problem, job *sdk.Job, pres
 }
 
 func (h *handle) configureSearch(ctx context.Context, job *sdk.Job) {
+	// With presolve, HiGHS 1.15.1 proves a false optimum for some small degenerate
+	// MILPs, and no arithmetic afterwards can tell.
+	h.setText("presolve", "off")
 	h.setFloat("mip_rel_gap", job.RelativeGap)
 	h.setFloat("mip_abs_gap", job.AbsoluteGap)
 	h.setFloat("mip_feasibility_tolerance", job.Tolerance)
