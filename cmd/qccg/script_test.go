@@ -30,6 +30,7 @@ func TestScripts(t *testing.T) {
 			env.Setenv("PATH", filepath.Dir(binary)+string(filepath.ListSeparator)+env.Getenv("PATH"))
 			env.Setenv("XDG_DATA_HOME", filepath.Dir(data))
 			env.Setenv("LD_LIBRARY_PATH", os.Getenv("LD_LIBRARY_PATH"))
+			env.Setenv("DWAVE_CONFIG_FILE", os.DevNull) // a system-wide token would reach the live service
 			env.Setenv("CASES", filepath.Join(root, "testdata", "cases"))
 			env.Setenv("EXAMPLES", filepath.Join(root, "examples"))
 			env.Setenv("FIXTURES", filepath.Join(root, "testdata", "format1"))

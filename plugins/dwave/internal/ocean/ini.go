@@ -42,6 +42,10 @@ func (f *files) read(path string, stray bool) error {
 		switch {
 		case line == "" || line[0] == '#' || line[0] == ';':
 		case key != "" && indent > keyIndent:
+			// As part of another value, the token could turn up in a message.
+			if cut > 0 && strings.EqualFold(strings.TrimSpace(line[:cut]), "token") && key != "headers" {
+				return fmt.Errorf("%s:%d: the token is indented, which makes it part of %s", path, n+1, key)
+			}
 			value := section[key]
 			value.Text = strings.TrimSpace(value.Text + "\n" + line)
 			section[key] = value

@@ -48,7 +48,9 @@ func TestFilesAsEditorsSaveThem(t *testing.T) {
 }
 
 func TestAMalformedLineIsNamedButNotQuoted(t *testing.T) {
-	for content, place := range map[string]string{"token = SECRET\n": "dwave.conf:1", "[defaults]\n\nSECRET\n": "dwave.conf:3"} {
+	for content, place := range map[string]string{
+		"token = SECRET\n": "dwave.conf:1", "[defaults]\n\nSECRET\n": "dwave.conf:3", "[defaults]\nprofile = a\n  token = SECRET\n": "dwave.conf:3",
+	} {
 		machine(t, content, "")
 		if _, err := Load("", "", nil); err == nil || !strings.Contains(err.Error(), place) || strings.Contains(err.Error(), "SECRET") {
 			t.Errorf("%q gives %v", content, err)
