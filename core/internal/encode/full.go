@@ -147,27 +147,22 @@ func (f *Full) encode(ctx context.Context, cutoff float64) (*Encoded, float64, e
 	if err := f.checkSize(bits, couplings); err != nil {
 		return nil, 0, err
 	}
-	b := &builder{offset: objective(m.Problem, e.Origin), linear: make([]float64, len(e.Bits), bits), terms: make([]sdk.Coupling, 0, couplings)}
+	b := &builder{offset: objective(m.Problem, e.Origin), linear: make([]float64, len(e.Bits), bits)}
 	for i, bit := range e.Bits {
 		b.linear[i] = m.Problem.Columns[bit.Column].Cost * bit.Weight
 	}
-	if err := f.penalise(ctx, b, e, rows); err != nil {
-		return nil, 0, err
-	}
-	e.QUBO = b.build()
-	return e, discretization(m, grid), nil
+	f.penalise(b, e, rows)
+	e.QUBO, err = b.build(ctx)
+	return e, discretization(m, grid), err
 }
 
 // penalise adds ρ·(row - slack)² for each row. A residual is a whole number of
 // the row's units, so the derived weight, which exceeds the objective's whole
 // range, is exact.
-func (f *Full) penalise(ctx context.Context, b *builder, e *Encoded, rows []window) error {
+func (f *Full) penalise(b *builder, e *Encoded, rows []window) {
 	least, most := b.energyRange()
 	exact := most - least + smallestTerm(b)
 	for _, w := range rows {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
 		residual := w.form
 		for _, step := range expansion(w.width) {
 			residual.Add(len(b.linear), -step)
@@ -177,10 +172,7 @@ func (f *Full) penalise(ctx context.Context, b *builder, e *Encoded, rows []wind
 		}
 		b.addSquare(cmp.Or(f.options.Penalty*w.unit*w.unit, exact), residual)
 	}
-	return nil
 }
-
-func pairs(n int) int { return n * (n - 1) / 2 }
 
 // checkGrid looks at the size of the QUBO without its slacks.
 func (f *Full) checkGrid(grid []axis) error {

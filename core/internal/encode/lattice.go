@@ -175,3 +175,23 @@ func (l *lattice) rounded(point []float64, threshold float64) plan {
 	}
 	return l.settle(b)
 }
+
+// plansOf reads the plan of each candidate.
+func (l *lattice) plansOf(candidates []Candidate) []plan {
+	plans := make([]plan, len(candidates))
+	for k, c := range candidates {
+		for _, j := range l.column {
+			plans[k] = append(plans[k], c.Point[j])
+		}
+	}
+	return plans
+}
+
+// withPlan returns a copy of a point that has the plan's integers exactly.
+func (l *lattice) withPlan(point []float64, b plan) []float64 {
+	point = slices.Clone(point)
+	for i, j := range l.column {
+		point[j] = b[i]
+	}
+	return point
+}

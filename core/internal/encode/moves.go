@@ -49,7 +49,7 @@ func reducedCosts(m *Master, l *lattice) []float64 {
 // toll alone lifts the relaxation above the best plan is left out, unless all are.
 func (s *search) options(anchor plan) []option {
 	span := float64(reach)
-	if len(s.out.Candidates) == 0 {
+	if len(s.found.Candidates) == 0 {
 		span = lostReach
 	}
 	var all []option

@@ -11,6 +11,9 @@ import (
 // row is rounded, since its square would bury the costs.
 const rowUnits = 1024
 
+// finestUnits is the most units that the smallest coefficient of a rounded row gets.
+const finestUnits = 64
+
 // A window says that a form with whole coefficients lies in [0, width].
 type window struct {
 	form
@@ -36,7 +39,13 @@ func windows(f form, lower, upper float64, units float64, row int) []window {
 	if unit := commonUnit(f.Value, (most-least)/units); unit > 0 {
 		return []window{newWindow(f.Entries, lower, upper, unit, math.Round, row)}
 	}
-	unit := (most - least) / units
+	finest := math.Inf(1)
+	for _, a := range f.Value {
+		if a != 0 {
+			finest = min(finest, math.Abs(a))
+		}
+	}
+	unit := max((most-least)/units, finest/finestUnits)
 	if upper-lower < unit*float64(len(f.Value)) {
 		// Inwards, nothing would be left of so narrow a row. The samples are checked anyway.
 		return []window{newWindow(f.Entries, lower-unit/2, upper+unit/2, unit, math.Round, row)}

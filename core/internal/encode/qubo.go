@@ -1,7 +1,7 @@
 package encode
 
 import (
-	"cmp"
+	"context"
 	"math"
 	"math/bits"
 	"slices"
@@ -84,6 +84,13 @@ type builder struct {
 	offset float64
 	linear []float64
 	terms  []sdk.Coupling
+	// squares have given their linear terms, and owe their couplings.
+	squares []square
+}
+
+type square struct {
+	weight float64
+	sdk.Entries
 }
 
 func (b *builder) couple(i, j int, value float64) {
@@ -105,30 +112,53 @@ func (b *builder) addSquare(weight float64, f form) {
 	for k, i := range f.Index {
 		a := f.Value[k]
 		b.linear[i] += weight * a * (a + 2*f.constant)
-		for l, j := range f.Index[:k] {
-			b.couple(int(i), int(j), 2*weight*a*f.Value[l])
-		}
 	}
+	b.squares = append(b.squares, square{weight, f.Entries})
 }
 
-// build merges the terms. It drops pairs that sum to zero, which would take couplers on a chip.
-func (b *builder) build() *sdk.QUBO {
-	slices.SortFunc(b.terms, func(x, y sdk.Coupling) int {
-		return cmp.Compare(int64(x.I)<<32|int64(x.J), int64(y.I)<<32|int64(y.J))
-	})
-	merged := b.terms[:0]
+// build sums the couplings, one bit's at a time. It drops those that come to
+// zero, which would take couplers on a chip.
+func (b *builder) build(ctx context.Context) (*sdk.QUBO, error) {
+	// partners[i] holds vectors whose multiples are the couplings of bit i.
+	partners, room := make([][]square, len(b.linear)), len(b.terms)
+	own := make([]sdk.Entries, len(b.linear))
 	for _, t := range b.terms {
-		if last := len(merged) - 1; last >= 0 && merged[last].I == t.I && merged[last].J == t.J {
-			merged[last].Value += t.Value
-		} else {
-			merged = append(merged, t)
+		own[t.I].Add(int(t.J), t.Value)
+	}
+	for _, s := range b.squares {
+		room += pairs(len(s.Index))
+		for k, i := range s.Index {
+			partners[i] = append(partners[i], square{2 * s.weight * s.Value[k], s.Entries})
 		}
 	}
-	b.terms = slices.DeleteFunc(merged, func(t sdk.Coupling) bool { return t.Value == 0 })
-	return &sdk.QUBO{Offset: b.offset, Linear: b.linear, Quadratic: b.terms}
+	q := &sdk.QUBO{Offset: b.offset, Linear: b.linear, Quadratic: make([]sdk.Coupling, 0, min(room, pairs(len(b.linear))))}
+	sum := make([]float64, len(b.linear))
+	for i := range b.linear {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		last := i
+		for _, p := range append(partners[i], square{1, own[i]}) {
+			for k, j := range p.Index {
+				if int(j) > i {
+					sum[j] += p.weight * p.Value[k]
+					last = max(last, int(j))
+				}
+			}
+		}
+		for j := i + 1; j <= last; j++ {
+			if sum[j] != 0 {
+				q.Quadratic = append(q.Quadratic, sdk.Coupling{I: int32(i), J: int32(j), Value: sum[j]})
+				sum[j] = 0
+			}
+		}
+	}
+	return q, nil
 }
 
-// energyRange encloses the energies of the terms so far. Each coupling is
+func pairs(n int) int { return n * (n - 1) / 2 }
+
+// energyRange encloses the energies before any square is added. Each coupling is
 // shared between its two bits, and counts only as far as it outweighs them.
 func (b *builder) energyRange() (least, most float64) {
 	low, high := slices.Clone(b.linear), slices.Clone(b.linear)

@@ -37,13 +37,11 @@ func (f *valueFunction) hold(ctx context.Context, plans []plan, out *Outcome) ([
 	positions := make([]position, len(plans))
 	for k, b := range plans {
 		positions[k] = position{plan: b, faults: f.broken(b), value: values[k].value + f.ownCost(b)}
-		point := slices.Clone(values[k].point)
-		if point != nil {
-			for i, j := range f.column {
-				point[j] = b[i]
-			}
+		point := values[k].point
+		if f.walledOff(b) {
+			point, positions[k].value = nil, math.Inf(1)
 		}
-		if point == nil || positions[k].faults == 0 && !out.offer(f.master.Problem, point) {
+		if point == nil || positions[k].faults == 0 && !out.offer(f.master.Problem, f.withPlan(point, b)) {
 			positions[k].faults++
 		}
 	}

@@ -59,8 +59,8 @@ func (s *sampler) sample(ctx context.Context, q *sdk.QUBO, reads, sweeps int, ou
 		return nil, samplerError(ctx, err)
 	}
 	out.book(reply.Usage)
-	if err := checkSamples(q, reply.Samples); err != nil {
-		return nil, &SamplerError{err}
+	if err := checkSamples(ctx, q, reply.Samples); err != nil {
+		return nil, samplerError(ctx, err)
 	}
 	slices.SortStableFunc(reply.Samples, func(a, b sdk.Sample) int { return cmp.Compare(a.Energy, b.Energy) })
 	return reply.Samples, nil
@@ -74,7 +74,7 @@ func samplerError(ctx context.Context, err error) error {
 	return &SamplerError{err}
 }
 
-func checkSamples(q *sdk.QUBO, samples []sdk.Sample) error {
+func checkSamples(ctx context.Context, q *sdk.QUBO, samples []sdk.Sample) error {
 	weight := 1 + math.Abs(q.Offset)
 	for _, h := range q.Linear {
 		weight += math.Abs(h)
@@ -83,6 +83,9 @@ func checkSamples(q *sdk.QUBO, samples []sdk.Sample) error {
 		weight += math.Abs(c.Value)
 	}
 	for k, s := range samples {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		if len(s.Bits) != len(q.Linear) {
 			return fmt.Errorf("sample %d has %d bits, and the QUBO has %d", k, len(s.Bits), len(q.Linear))
 		}

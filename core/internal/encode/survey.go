@@ -6,8 +6,12 @@ import (
 	"slices"
 )
 
-// fitSweeps is how often a survey goes over its observations when it learns.
-const fitSweeps = 4
+const (
+	// fitSweeps is how often a survey goes over its observations when it learns.
+	fitSweeps = 4
+	// shortStep is the most moves that a sample makes without casting doubt on the model's range.
+	shortStep = 6
+)
 
 // A move adds a step to one integer. It is one bit of the reduced QUBO.
 type move struct {
@@ -30,6 +34,12 @@ type survey struct {
 	j     [][]float64
 
 	observations []observation
+	// heights holds each cut's value at the anchor.
+	heights []float64
+	// centre lists the linked moves of the best plan so far. The QUBO charges a
+	// toll for each step away from it, which keeps samples where the model holds.
+	centre []int
+	toll   float64
 }
 
 // An observation is V, or a floor under it, after some of the linked moves.
@@ -123,6 +133,25 @@ func (s *survey) predict(set []int) float64 {
 	return value
 }
 
+// floor is the most that the cuts prove of V after a set of moves.
+func (s *survey) floor(cuts []*valuation, set []int) float64 {
+	for _, cut := range cuts[len(s.heights):] {
+		height := cut.value
+		for i, slope := range cut.slope {
+			height += slope * (s.anchor[i] - cut.plan[i])
+		}
+		s.heights = append(s.heights, height)
+	}
+	floor := math.Inf(-1)
+	for c, value := range s.heights {
+		for _, m := range set {
+			value += cuts[c].slope[s.moves[m].index] * s.moves[m].step
+		}
+		floor = max(floor, value)
+	}
+	return floor
+}
+
 // learn changes the model as little as it can to agree with the observations,
 // by projecting it on each in turn (Kaczmarz's method). Small sets come last,
 // since they say most of each coefficient.
@@ -148,116 +177,16 @@ func (s *survey) learn() {
 	}
 }
 
-// encode writes the survey as a QUBO, with the exact cost of the integers that
-// the LP does not see, and a penalty for each row among the integers.
-func (s *survey) encode(l *lattice, columns int) *Encoded {
-	e := &Encoded{Origin: slices.Repeat([]float64{math.NaN()}, columns)}
-	for i, j := range l.column {
-		if !l.follows[i] {
-			e.Origin[j] = s.anchor[i]
-		}
+// distrust sets the toll after a sample has failed. A long step must now gain
+// more for each move than this one promised; after a short one the toll eases.
+func (s *survey) distrust(set []int) {
+	distance := len(set) + len(s.centre)
+	for _, m := range set {
+		distance -= 2 * order(slices.Contains(s.centre, m))
 	}
-	b := &builder{offset: s.base + l.ownCost(s.anchor), linear: make([]float64, len(s.moves))}
-	for m, move := range s.moves {
-		e.Bits = append(e.Bits, Bit{Kind: "move", Column: l.column[move.index], Row: -1, Weight: move.step})
-		if m >= len(s.h) {
-			b.linear[m] = l.cost[move.index] * move.step
-			continue
-		}
-		b.linear[m] = s.h[m]
-		for k, value := range s.j[m] {
-			b.couple(m, k, value)
-		}
+	if distance > shortStep {
+		s.toll = max(s.toll, (s.predict(s.centre)-s.predict(set))/float64(distance))
+	} else {
+		s.toll /= 4
 	}
-	s.addFollowers(b, l, func(i int, value float64, _ bool) float64 { return l.cost[i] * (value - s.anchor[i]) })
-
-	// A penalty is exact if it outweighs all that breaking a row can gain on a feasible plan.
-	least, most := b.energyRange()
-	if l.broken(s.anchor) == 0 {
-		most = b.offset
-	}
-	weight := 1.1*(most-least) + smallestTerm(b)
-	s.addFollowers(b, l, func(_ int, _ float64, allowed bool) float64 {
-		if allowed {
-			return 0
-		}
-		return weight
-	})
-	for _, w := range rowWindows(l, s.anchor, s.moves) {
-		w.penalise(b, e, weight)
-	}
-	e.QUBO = b.build()
-	return e
-}
-
-// smallestTerm is the smallest linear coefficient that is not zero, or 1.
-func smallestTerm(b *builder) float64 {
-	smallest := math.Inf(1)
-	for _, h := range b.linear {
-		if math.Abs(h) > roundOff*math.Abs(b.offset) {
-			smallest = min(smallest, math.Abs(h))
-		}
-	}
-	if math.IsInf(smallest, 1) {
-		return 1
-	}
-	return smallest
-}
-
-// addFollowers adds a function of each follower's response. With at most two
-// binary leaders, its four values fix a quadratic exactly.
-func (s *survey) addFollowers(b *builder, l *lattice, term func(i int, value float64, allowed bool) float64) {
-	movesOf := movesByIndex(s.moves)
-	scratch := slices.Clone(s.anchor)
-	for _, f := range l.followers {
-		at := func(set ...int) float64 {
-			for _, m := range set {
-				scratch[s.moves[m].index] += s.moves[m].step
-			}
-			value, allowed := l.response(f.index, scratch)
-			for _, i := range f.leaders {
-				scratch[i] = s.anchor[i]
-			}
-			return term(f.index, value, allowed)
-		}
-		var set []int
-		for _, i := range f.leaders {
-			set = append(set, movesOf[i]...)
-		}
-		still := at()
-		b.offset += still
-		for _, m := range set {
-			b.linear[m] += at(m) - still
-		}
-		if len(set) == 2 {
-			b.couple(set[0], set[1], at(set...)-at(set[0])-at(set[1])+still)
-		}
-	}
-}
-
-func movesByIndex(moves []move) map[int][]int {
-	movesOf := map[int][]int{}
-	for m, move := range moves {
-		movesOf[move.index] = append(movesOf[move.index], m)
-	}
-	return movesOf
-}
-
-// rowWindows are the rows among the integers that some of the moves can break.
-func rowWindows(l *lattice, anchor plan, moves []move) []window {
-	movesOf := movesByIndex(moves)
-	var all []window
-	for r, row := range l.rows {
-		if l.absorbed[r] {
-			continue
-		}
-		f := form{constant: row.Dot(anchor)}
-		for k, i := range row.Index {
-			for _, m := range movesOf[int(i)] {
-				f.Add(m, row.Value[k]*moves[m].step)
-			}
-		}
-		all = append(all, windows(f, row.Lower, row.Upper, rowUnits, l.masterRow[r])...)
-	}
-	return all
 }

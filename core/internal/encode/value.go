@@ -13,7 +13,7 @@ import (
 
 const (
 	// dearEntries is the number of matrix entries from which a second warm copy of the LP pays.
-	dearEntries = 20000
+	dearEntries = 10000
 	// maxSlip is the most by which a priced integer may leave its target. It keeps the LP bounded.
 	maxSlip = 16
 	// keptCuts is the most cuts of each kind that are remembered.
@@ -99,22 +99,21 @@ func entries(p *sdk.Problem) int {
 	return count
 }
 
-// floor is the most that the cuts prove of V(b), without an LP.
-func (f *valueFunction) floor(b plan) float64 {
-	floor := math.Inf(-1)
-	for _, cut := range f.cuts {
-		value := cut.value
-		for _, i := range f.linked {
-			value += cut.slope[i] * (b[i] - cut.plan[i])
-		}
-		floor = max(floor, value)
-	}
-	return floor
-}
-
 // walledOff reports whether a plan is known to be infeasible.
 func (f *valueFunction) walledOff(b plan) bool {
 	return slices.ContainsFunc(f.walls, func(wall sdk.Row) bool { return !holds(wall, b) })
+}
+
+// recall moves a wall that a plan breaks to the end of the list, where the next
+// QUBO takes its walls from. It reports whether there is one.
+func (f *valueFunction) recall(b plan) bool {
+	for k, wall := range slices.Backward(f.walls) {
+		if !holds(wall, b) {
+			f.walls = append(slices.Delete(f.walls, k, k+1), wall)
+			return true
+		}
+	}
+	return false
 }
 
 // known returns the held valuation of a plan, or nil.
@@ -132,7 +131,9 @@ func (f *valueFunction) at(ctx context.Context, plans []plan, slipping bool) ([]
 		key := pointKey(b, f.linked)
 		if cache[key] == nil {
 			cache[key] = &valuation{plan: b, value: math.Inf(1)}
-			fresh = append(fresh, cache[key])
+			if slipping || !f.walledOff(b) {
+				fresh = append(fresh, cache[key])
+			}
 		}
 		values[k] = cache[key]
 	}

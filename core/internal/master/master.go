@@ -144,29 +144,6 @@ func (m *Master) HasIntegers() bool {
 // CanFix reports whether the first stage has integers to hold fixed.
 func (m *Master) CanFix() bool { return stages.FirstInteger(m.problem.X) >= 0 }
 
-// ForAnnealing returns the master, with its solved relaxation, as an annealer
-// takes it. A Lean master has only its active columns.
-func (m *Master) ForAnnealing(relaxed *Solution) *encode.Master {
-	e := &encode.Master{
-		Problem: m.lp.Active.Problem, Bound: relaxed.raw.Objective, Duals: relaxed.raw.Duals, Basis: relaxed.raw.Basis,
-		ColumnKinds: slices.Repeat([]encode.Kind{encode.Recourse}, len(m.lp.Origins())),
-	}
-	for _, j := range m.lp.Origins() {
-		e.Relaxed = append(e.Relaxed, relaxed.raw.Point[j])
-	}
-	if m.wanted != nil {
-		e.Revision = len(e.Relaxed) // a woken column is new to old rows
-	}
-	for j := range m.problem.X {
-		e.ColumnKinds[j] = encode.FirstStage
-	}
-	e.ColumnKinds[len(m.problem.X)] = encode.Epigraph
-	for _, l := range m.rowLabels {
-		e.RowKinds = append(e.RowKinds, l.kind)
-	}
-	return e
-}
-
 // Names returns a name for each column and row of a master that is not Lean.
 // A scenario's copy ends in its number.
 func (m *Master) Names() (columns, rows []string) {

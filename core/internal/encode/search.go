@@ -1,0 +1,189 @@
+package encode
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+)
+
+// improvementTol is the share of its value by which a plan must beat another to count as better.
+const improvementTol = 1e-9
+
+// search is a local search of one master, in which the sampler proposes every step.
+type search struct {
+	*valueFunction
+	sampler *sampler
+	// effort.jobs counts down.
+	effort effort
+	// reduced holds the integers' reduced costs in the relaxation.
+	reduced []float64
+	tries   map[move]int
+	// out books the sampler's work, and found gets the candidates. They differ on a sketch.
+	out, found *Outcome
+}
+
+func newSearch(f *valueFunction, sampler *sampler, effort effort, out *Outcome) *search {
+	return &search{valueFunction: f, sampler: sampler, effort: effort, reduced: reducedCosts(f.master, f.lattice), tries: map[move]int{}, out: out, found: out}
+}
+
+// A position is a plan and how good it is.
+type position struct {
+	plan plan
+	// faults counts the broken rows among the integers, and one more if the LP is infeasible.
+	faults int
+	value  float64
+}
+
+func (p position) compare(q position) int {
+	return cmp.Or(p.faults-q.faults, cmp.Compare(p.value, q.value))
+}
+
+func (p position) beats(q position) bool {
+	return p.faults < q.faults || p.faults == q.faults && below(p.value, q.value)
+}
+
+func below(a, b float64) bool {
+	return a < b && (math.IsInf(a, 0) || b-a > improvementTol*math.Abs(a))
+}
+
+func (s *search) run(ctx context.Context, plans []plan) error {
+	starts, err := s.rank(ctx, plans)
+	if err != nil {
+		return err
+	}
+	return s.runFrom(ctx, starts)
+}
+
+func (s *search) runFrom(ctx context.Context, starts []position) error {
+	for k, start := range starts[:min(len(starts), s.effort.descents)] {
+		if k > 0 && s.spent() {
+			break
+		}
+		if err := s.descend(ctx, start); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *search) spent() bool { return s.solves >= s.effort.solves || s.effort.jobs <= 0 }
+
+func (s *search) bestValue() float64 {
+	if len(s.found.Candidates) == 0 {
+		return math.Inf(1)
+	}
+	return s.found.Candidates[0].Value
+}
+
+// rank values the starting points, and returns them, the best first.
+func (s *search) rank(ctx context.Context, plans []plan) ([]position, error) {
+	positions, err := s.hold(ctx, plans, s.found)
+	if err == nil && len(s.found.Candidates) == 0 {
+		positions, err = s.hold(ctx, append(slices.Clip(plans), s.rounded(s.master.Relaxed, 1-integerTol)), s.found)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.setPrice(slices.MinFunc(positions, func(a, b position) int { return cmp.Compare(a.value, b.value) }))
+	if err := s.priceInfeasible(ctx, positions); err != nil {
+		return nil, err
+	}
+	slices.SortStableFunc(positions, func(a, b position) int { return cmp.Or(a.compare(b), slices.Compare(a.plan, b.plan)) })
+	return slices.CompactFunc(positions, func(a, b position) bool { return slices.Equal(a.plan, b.plan) }), nil
+}
+
+// setPrice puts the price of a slip at the steepest slope of the best start.
+// Below that V would not be true there, and far above it would not be nearly quadratic.
+func (s *search) setPrice(best position) {
+	price := 0.0
+	for _, i := range s.linked {
+		price = max(price, 2*math.Abs(s.cost[i]))
+		if v := s.known(best.plan); v.finite() {
+			price = max(price, math.Abs(v.slope[i]))
+		}
+	}
+	if price == 0 || math.IsInf(best.value, 1) {
+		price = max(price, math.Abs(s.master.Bound), 1)
+	}
+	if price != s.price {
+		s.price = price
+		clear(s.priced)
+	}
+}
+
+// priceInfeasible tells infeasible plans apart, for as long as there is no other kind.
+func (s *search) priceInfeasible(ctx context.Context, positions []position) error {
+	for k, p := range positions {
+		if len(s.found.Candidates) == 0 && math.IsInf(p.value, 1) {
+			values, err := s.at(ctx, []plan{p.plan}, true)
+			if err != nil {
+				return err
+			}
+			positions[k].value = values[0].value + s.ownCost(p.plan)
+		}
+	}
+	return nil
+}
+
+// descend searches from a start until no survey leads to a better plan.
+func (s *search) descend(ctx context.Context, here position) error {
+	clear(s.tries)
+	for {
+		moves, complete := s.neighbourhood(here.plan)
+		if len(moves) == 0 {
+			return nil // every integer is fixed
+		}
+		model, err := newSurvey(ctx, s.valueFunction, here.plan, moves)
+		if err != nil {
+			return err
+		}
+		next, err := s.explore(ctx, model, here)
+		stuck := !next.beats(here) && (complete || !s.master.Thorough && here.faults == 0)
+		if err != nil || stuck || s.spent() {
+			return err
+		}
+		here = next
+	}
+}
+
+// explore samples one survey, and corrects it, for as long as that pays.
+func (s *search) explore(ctx context.Context, model *survey, best position) (position, error) {
+	for idle := 0; idle < s.effort.patience && s.effort.jobs > 0; idle++ {
+		e, err := model.encode(ctx, s.valueFunction, s.effort.bits)
+		if err != nil {
+			return best, err
+		}
+		s.out.noteSize(e)
+		s.effort.jobs--
+		samples, err := s.sampler.sample(ctx, e.QUBO, s.effort.reads, s.effort.sweeps, s.out)
+		if err != nil {
+			return best, err
+		}
+		learnt, walls, trust := len(model.observations), len(s.walls), model.toll
+		proposals, err := s.judge(ctx, model, s.shortlist(model, samples, best), best)
+		if err != nil {
+			return best, err
+		}
+		for _, p := range proposals {
+			if p.beats(best) {
+				best, idle, model.centre = p.position, -1, p.set
+			}
+		}
+		if idle < 0 {
+			model.toll /= 2
+		} else {
+			if len(samples) > 0 && best.faults == 0 {
+				model.distrust(model.linkedSet(samples[0].Bits))
+			}
+			if err := s.probePairs(ctx, model, best); err != nil {
+				return best, err
+			}
+		}
+		if len(model.observations) == learnt && len(s.walls) == walls && trust == 0 {
+			break
+		}
+		model.learn()
+	}
+	return best, nil
+}

@@ -1,0 +1,129 @@
+package encode
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/qccg/qccg/sdk"
+)
+
+const (
+	// sketchEntries is the number of matrix entries from which a master's sketch is worth using.
+	sketchEntries = 1000
+	// sketchPasses is how often a sketch is searched before the master's own LP takes over.
+	sketchPasses = 2
+	// sketchError is the share of the master's integrality gap by which a sketch may misjudge a plan.
+	sketchError = 0.5
+)
+
+// A rehearsal searches a master's sketch, whose LPs cost a fraction of the
+// master's. Only its few best plans are valued on the master itself.
+type rehearsal struct {
+	exact *valueFunction
+	rough valueFunction
+	// confirmed holds the master's value of each plan that has been tried there.
+	confirmed map[string]float64
+	// shift is the master's value less the sketch's, at the best plan that both know.
+	shift float64
+	out   *Outcome
+}
+
+// searchSketch leaves in out the candidates that the master confirms. A plan
+// that is infeasible there is walled off, and the sketch is searched again.
+func (r *Reduced) searchSketch(ctx context.Context, starts []plan, effort effort, out *Outcome) error {
+	m := r.value.master
+	h := &rehearsal{exact: &r.value, rough: valueFunction{solvers: r.value.solvers}, confirmed: map[string]float64{}, out: out}
+	defer h.rough.close()
+	h.rough.use(&Master{Problem: m.Sketch, Relaxed: m.Relaxed, Bound: m.Bound, Thorough: m.Thorough}, newLattice(m.Sketch))
+	h.rough.walls = slices.Clone(r.value.walls)
+	for range sketchPasses {
+		s := newSearch(&h.rough, &r.sampler, effort, out)
+		s.reduced, s.found, s.solves = reducedCosts(m, r.value.lattice), &Outcome{}, 0
+		ranked, err := h.rank(ctx, s, starts)
+		if err == nil {
+			err = s.runFrom(ctx, ranked)
+		}
+		if err != nil {
+			return err
+		}
+		if held, err := h.confirm(ctx, s.found.Candidates, effort.finalists); held || err != nil {
+			return err
+		}
+		starts = append(h.rough.plansOf(s.found.Candidates), starts...)
+	}
+	r.misled = true
+	return nil
+}
+
+// rank orders the starts on the sketch. The best is confirmed, which ties the
+// sketch's values to the master's bound, or else yields a wall.
+func (h *rehearsal) rank(ctx context.Context, s *search, starts []plan) ([]position, error) {
+	for {
+		*s.found = Outcome{}
+		ranked, err := s.rank(ctx, starts)
+		if err != nil || len(s.found.Candidates) == 0 {
+			return ranked, err
+		}
+		walls := len(h.rough.walls)
+		held, err := h.confirm(ctx, s.found.Candidates, 1)
+		if err != nil || held || len(h.rough.walls) == walls {
+			h.rough.master.Bound = h.exact.master.Bound - h.shift
+			return ranked, err
+		}
+	}
+}
+
+// confirm values on the master the sketch's best candidates, as far as they have a
+// chance, and up to a number. It reports whether the very best is feasible.
+func (h *rehearsal) confirm(ctx context.Context, candidates []Candidate, limit int) (held bool, err error) {
+	for k, b := range h.rough.plansOf(candidates[:min(len(candidates), limit)]) {
+		if k > 0 && len(h.out.Candidates) > 0 {
+			best := h.out.Candidates[0].Value
+			if candidates[k].Value+h.shift > best+sketchError*(best-h.exact.master.Bound) {
+				break
+			}
+		}
+		key := fmt.Sprint(b)
+		value, known := h.confirmed[key]
+		if !known {
+			if value, err = h.valueOnMaster(ctx, b); err != nil {
+				return false, err
+			}
+			h.confirmed[key] = value
+		}
+		if !math.IsInf(value, 1) && value <= h.out.Candidates[0].Value {
+			h.shift = value - candidates[k].Value
+		}
+		held = held || k == 0 && !math.IsInf(value, 1)
+	}
+	return held, nil
+}
+
+func (h *rehearsal) valueOnMaster(ctx context.Context, b plan) (float64, error) {
+	f := h.exact
+	if f.walledOff(b) {
+		return math.Inf(1), nil
+	}
+	fixed := make([]sdk.Bounds, len(b))
+	for i, j := range f.column {
+		fixed[i] = sdk.Bounds{Index: int32(j), Lower: b[i], Upper: b[i]}
+	}
+	s, err := f.master.Fixed(ctx, fixed)
+	if err != nil {
+		return 0, err
+	}
+	p := f.master.Problem
+	if s.Status == sdk.Optimal && len(s.Point) == len(p.Columns) {
+		if point := f.withPlan(s.Point, b); h.out.offer(p, point) {
+			return objective(p, point), nil
+		}
+	}
+	if s.Status == sdk.Infeasible && len(s.Ray) == len(p.Rows) {
+		if wall, ok := f.wall(s.Ray); ok && !holds(wall, b) {
+			f.walls, h.rough.walls = append(f.walls, wall), append(h.rough.walls, wall)
+		}
+	}
+	return math.Inf(1), nil
+}
