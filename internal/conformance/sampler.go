@@ -16,8 +16,9 @@ import (
 const trueSamples = "Return at least one sample and at most Reads, each with a 0 or a 1 for every variable, " +
 	"and with the energy that QUBO.Energy gives: in float64, offset included."
 
-const betweenReads = " A call that blocks cannot be stopped, so ask it for a few reads at a time; " +
-	"sdk.ReadFunc, and in Python serve_dimod or a generator, do that for you."
+const betweenReads = "\nA call that blocks cannot be stopped, so make it for one read at a time: in Go with sdk.ReadFunc, and in Python " +
+	"with a Sampler whose sample method yields each read.\nserve_dimod asks for several reads at once; if those take seconds, " +
+	"pass it a smaller num_sweeps or the sampler's own timeout."
 
 func samplerChecks() []check {
 	return []check{

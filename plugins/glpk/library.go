@@ -10,8 +10,6 @@ import (
 
 // Values from glpk.h.
 const (
-	on = 1
-
 	kindInteger = 2
 
 	boundsFree   = 1
@@ -33,14 +31,12 @@ const (
 	statusFeasible   = 2
 	statusInfeasible = 4
 	statusOptimal    = 5
-	statusUnbounded  = 6
 
 	messagesErrors   = 1
 	messagesProgress = 2
 
 	methodPrimal         = 1
 	methodDualThenPrimal = 2
-	ratioLongStep        = 0x33
 	branchPseudocost     = 5
 
 	reasonHeuristic = 3
@@ -54,13 +50,13 @@ const (
 
 // simplexControl is glp_smcp.
 type simplexControl struct {
-	messages, method, _, ratioTest int32
-	primalTol, dualTol, _          float64
-	_, objectiveLimit              float64
-	iterationLimit, _              int32
-	outputPeriod, outputDelay      int32
-	_                              [4]int32
-	_                              [33]float64
+	messages, method, _, _    int32
+	primalTol, dualTol, _     float64
+	_, objectiveLimit         float64
+	iterationLimit, _         int32
+	outputPeriod, outputDelay int32
+	_                         [4]int32
+	_                         [33]float64
 }
 
 // searchControl is glp_iocp.
@@ -71,8 +67,7 @@ type searchControl struct {
 	callback, callbackInfo   uintptr
 	_, _                     int32
 	_                        float64
-	mirCuts, _, coverCuts    int32
-	_                        [6]int32
+	_                        [9]int32
 	roundingHeuristic, _     int32
 	_                        uintptr
 	_, _                     int32
@@ -84,18 +79,18 @@ type library struct {
 
 	create, destroy, freeEnvironment, termHook, errorHook native.Function
 	addColumns, addRows, setColumn, setRow, setKind       native.Function
-	scale, unscale, standardBasis, crashBasis, factorize  native.Function
+	scale, unscale, standardBasis, factorize              native.Function
 	initSimplex, simplex, status, iterations              native.Function
 	columnPlace, rowPlace, setColumnPlace, setRowPlace    native.Function
 	culprit, hasFactors, tableauRow, tableauColumn        native.Function
 	initSearch, search, searchStatus, reason, terminate   native.Function
-	bestNode, treeSize, offer                             native.Function
+	bestNode, offer                                       native.Function
 
-	setColumnBounds, setRowBounds    func(p uintptr, k, kind int32, lower, upper float64)
-	setCost                          func(p uintptr, j int32, cost float64)
-	value, rowValue, dual, bestValue func(p uintptr, k int32) float64
-	nodeBound                        func(tree uintptr, node int32) float64
-	bestObjective                    func(p uintptr) float64
+	setColumnBounds, setRowBounds func(p uintptr, k, kind int32, lower, upper float64)
+	setCost                       func(p uintptr, j int32, cost float64)
+	value, dual, bestValue        func(p uintptr, k int32) float64
+	nodeBound                     func(tree uintptr, node int32) float64
+	bestObjective                 func(p uintptr) float64
 }
 
 func load(path string) (*library, error) {
@@ -113,7 +108,7 @@ func load(path string) (*library, error) {
 		addColumns: find("add_cols"), addRows: find("add_rows"),
 		setColumn: find("set_mat_col"), setRow: find("set_mat_row"), setKind: find("set_col_kind"),
 		scale: find("scale_prob"), unscale: find("unscale_prob"),
-		standardBasis: find("std_basis"), crashBasis: find("adv_basis"), factorize: find("factorize"),
+		standardBasis: find("std_basis"), factorize: find("factorize"),
 		initSimplex: find("init_smcp"), simplex: find("simplex"), status: find("get_status"), iterations: find("get_it_cnt"),
 		columnPlace: find("get_col_stat"), rowPlace: find("get_row_stat"),
 		setColumnPlace: find("set_col_stat"), setRowPlace: find("set_row_stat"),
@@ -121,7 +116,7 @@ func load(path string) (*library, error) {
 		tableauRow: find("eval_tab_row"), tableauColumn: find("eval_tab_col"),
 		initSearch: find("init_iocp"), search: find("intopt"), searchStatus: find("mip_status"),
 		reason: find("ios_reason"), terminate: find("ios_terminate"),
-		bestNode: find("ios_best_node"), treeSize: find("ios_tree_size"), offer: find("ios_heur_sol"),
+		bestNode: find("ios_best_node"), offer: find("ios_heur_sol"),
 	}
 	var version func() string
 	for _, f := range []struct {
@@ -129,7 +124,7 @@ func load(path string) (*library, error) {
 		target any
 	}{
 		{"version", &version}, {"set_col_bnds", &lib.setColumnBounds}, {"set_row_bnds", &lib.setRowBounds},
-		{"set_obj_coef", &lib.setCost}, {"get_col_prim", &lib.value}, {"get_row_prim", &lib.rowValue},
+		{"set_obj_coef", &lib.setCost}, {"get_col_prim", &lib.value},
 		{"get_row_dual", &lib.dual}, {"mip_col_val", &lib.bestValue}, {"mip_obj_val", &lib.bestObjective},
 		{"ios_node_bound", &lib.nodeBound},
 	} {

@@ -17,7 +17,7 @@ import (
 const trustedSpread = 1e5
 
 func (b *backend) SolveMILP(ctx context.Context, p *sdk.Problem, job *sdk.Job) sdk.Solution {
-	if driver.Spread(p) > trustedSpread {
+	if spread(p) > trustedSpread {
 		return driver.BranchAndBound(ctx, b, p, job)
 	}
 	l := &lp{backend: b, p: p}
@@ -120,4 +120,24 @@ func (t *tree) step(ctx context.Context, tree uintptr) {
 		return
 	}
 	t.terminate.Call(tree)
+}
+
+// spread is the ratio of the largest entry of p to the smallest, or that of its
+// costs if that is greater. Both ranges include 1.
+func spread(p *sdk.Problem) float64 {
+	entries, costs := [2]float64{1, 1}, [2]float64{1, 1}
+	widen := func(s *[2]float64, value float64) {
+		if value != 0 {
+			*s = [2]float64{min(s[0], math.Abs(value)), max(s[1], math.Abs(value))}
+		}
+	}
+	for _, c := range p.Columns {
+		widen(&costs, c.Cost)
+	}
+	for _, r := range p.Rows {
+		for _, a := range r.Value {
+			widen(&entries, a)
+		}
+	}
+	return max(entries[1]/entries[0], costs[1]/costs[0])
 }

@@ -23,6 +23,8 @@ func (b *backend) create() *handle {
 	h := &handle{backend: b, ptr: ptr}
 	h.setText("output_flag", "false")
 	h.setInt("threads", 1)
+	// This rule of presolve has led to a false optimum, and prints despite output_flag.
+	h.setInt("presolve_rule_off", ruleParallelRowsAndColumns)
 	// By default HiGHS takes 1e20 for infinity, and refuses an entry of 1e15.
 	for _, name := range []string{"infinite_bound", "infinite_cost", "large_matrix_value"} {
 		h.setFloat(name, math.Inf(1))

@@ -73,7 +73,7 @@ func solve(t *testing.T, options string, p *sdk.Problem, job *sdk.Job) sdk.Solut
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer m.Close()
+	defer func() { _ = m.Close() }()
 	solutions, err := m.Solve(t.Context(), job)
 	if err != nil {
 		t.Fatal(err)

@@ -10,7 +10,7 @@ import (
 	"github.com/qccg/qccg/plugins/internal/native"
 )
 
-// Values from highs_c_api.h.
+// Values from HiGHS's headers.
 const (
 	statusError = -1
 
@@ -32,6 +32,8 @@ const (
 	callbackIPM     = 2
 	callbackMIP     = 6
 
+	ruleParallelRowsAndColumns = 1 << 13
+
 	strategyDual   = 1
 	strategyPrimal = 4
 )
@@ -39,7 +41,7 @@ const (
 type library struct {
 	path, version string
 
-	create, destroy, run, clearSolver, modelStatus         native.Function
+	create, destroy, run, modelStatus                      native.Function
 	addCols, addRows, setColBounds, setRowBounds, setCosts native.Function
 	setIntegrality, setSolution, setBasis                  native.Function
 	solution, basis, dualRay, primalRay                    native.Function
@@ -59,8 +61,8 @@ func load(path string) (*library, error) {
 	find := func(name string) native.Function { return file.Function("Highs_" + name) }
 	lib := &library{
 		path: file.Path, create: find("create"), destroy: find("destroy"), run: find("run"),
-		clearSolver: find("clearSolver"), modelStatus: find("getModelStatus"),
-		addCols: find("addCols"), addRows: find("addRows"), setCosts: find("changeColsCostBySet"),
+		modelStatus: find("getModelStatus"),
+		addCols:     find("addCols"), addRows: find("addRows"), setCosts: find("changeColsCostBySet"),
 		setColBounds: find("changeColsBoundsBySet"), setRowBounds: find("changeRowsBoundsBySet"),
 		setIntegrality: find("changeColsIntegralityByRange"), setSolution: find("setSolution"), setBasis: find("setBasis"),
 		solution: find("getSolution"), basis: find("getBasis"), dualRay: find("getDualRay"), primalRay: find("getPrimalRay"),

@@ -18,7 +18,7 @@ func TestPastTheLimitItPointsToHiGHS(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer m.Close()
+	defer func() { _ = m.Close() }()
 	_, grown := m.Solve(t.Context(), &sdk.Job{Change: sdk.Change{Rows: []sdk.Row{{Lower: 1, Upper: 1}}}})
 	_, loaded := solver.Load(t.Context(), &sdk.Problem{Columns: make([]sdk.Column, maxColumns+1)})
 	for _, err := range []error{grown, loaded} {

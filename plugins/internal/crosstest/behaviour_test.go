@@ -54,7 +54,7 @@ func TestTheLPStaysWarm(t *testing.T) {
 	p := location(rand.New(rand.NewPCG(1, 1)), 6, 3, 500)
 	eachSolver(t, func(t *testing.T, solver, _ sdk.Solver) {
 		m := load(t, solver, p)
-		defer m.Close()
+		defer unload(t, m)
 		cold := run(t, m, &sdk.Job{Relax: true, Want: sdk.WantBasis})[0]
 		run(t, m, &sdk.Job{})
 		if again := run(t, m, &sdk.Job{Relax: true})[0]; again.Iterations != 0 {
@@ -63,7 +63,7 @@ func TestTheLPStaysWarm(t *testing.T) {
 		if other := solve(t, solver, p, &sdk.Job{Relax: true, Basis: cold.Basis}); other.Iterations != 0 {
 			t.Errorf("from the optimal basis, the LP took %d iterations", other.Iterations)
 		}
-		// A free unit of capacity at each site lowers the cost, and leaves the basis feasible.
+		// A little free capacity at each site lowers the cost, and leaves the basis feasible.
 		gift := sdk.NewColumn{Column: sdk.Column{Upper: 0.01}}
 		for i := range 6 {
 			gift.Add(7+2*i, -1)
@@ -73,7 +73,7 @@ func TestTheLPStaysWarm(t *testing.T) {
 			t.Errorf("with a new column: %v %v in %d iterations; cold: %v in %d", grown.Status, grown.Objective, grown.Iterations, cold.Objective, cold.Iterations)
 		}
 
-		// Shutting three sites raises the bound step by step.
+		// Shutting four sites raises the bound step by step.
 		shut := []sdk.Variant{{ColumnBounds: []sdk.Bounds{{Index: 0}, {Index: 1}, {Index: 2}, {Index: 3}}}}
 		cutoff := grown.Objective + 1e-3
 		if cut := run(t, m, &sdk.Job{Relax: true, Variants: shut, Cutoff: &cutoff})[0]; cut.Status != sdk.CutOff {
@@ -90,8 +90,8 @@ func TestALongLPStopsAndTheModelsSurvive(t *testing.T) {
 	long, short := affine(random, 20), affine(random, 2)
 	eachSolver(t, func(t *testing.T, solver, _ sdk.Solver) {
 		m, bystander := load(t, solver, long), load(t, solver, short)
-		defer m.Close()
-		defer bystander.Close()
+		defer unload(t, m)
+		defer unload(t, bystander)
 		before := run(t, bystander, &sdk.Job{})[0]
 		got, err := m.Solve(t.Context(), &sdk.Job{TimeLimit: 50 * time.Millisecond})
 		if err != nil || got[0].Status != sdk.Limit {
@@ -148,7 +148,7 @@ func TestInstancesSolveSideBySide(t *testing.T) {
 		if err != nil {
 			return err
 		}
-		defer m.Close()
+		defer unload(t, m)
 		job := &sdk.Job{Want: everything}
 		got, err := m.Solve(t.Context(), job)
 		if err != nil {

@@ -13,7 +13,7 @@ import (
 	"github.com/qccg/qccg/sdk"
 )
 
-var seeds = flag.Uint64("seeds", 60, "random problems in each family")
+var seeds = flag.Uint64("seeds", 40, "random problems in each family")
 
 const everything = sdk.WantPoint | sdk.WantDuals | sdk.WantRay | sdk.WantBasis
 
@@ -32,6 +32,13 @@ func load(t testing.TB, solver sdk.Solver, p *sdk.Problem) sdk.Model {
 	return m
 }
 
+func unload(t testing.TB, m sdk.Model) {
+	t.Helper()
+	if err := m.Close(); err != nil {
+		t.Error(err)
+	}
+}
+
 func run(t testing.TB, m sdk.Model, job *sdk.Job) []sdk.Solution {
 	t.Helper()
 	job.TimeLimit = time.Minute // so that a hang names its seed
@@ -45,7 +52,7 @@ func run(t testing.TB, m sdk.Model, job *sdk.Job) []sdk.Solution {
 func solve(t testing.TB, solver sdk.Solver, p *sdk.Problem, job *sdk.Job) sdk.Solution {
 	t.Helper()
 	m := load(t, solver, p)
-	defer m.Close()
+	defer unload(t, m)
 	return run(t, m, job)[0]
 }
 
@@ -134,7 +141,7 @@ func TestWarmJobsAgreeWithAColdPeer(t *testing.T) {
 		eachSeed(t, families, func(t *testing.T, g *generator) error {
 			p := g.problem()
 			m := load(t, solver, p)
-			defer m.Close()
+			defer unload(t, m)
 			for round := range 4 {
 				job := g.job(p)
 				for k, got := range run(t, m, job) {

@@ -143,7 +143,7 @@ func TestLinksDoNotLeak(t *testing.T) {
 				}
 			}
 			m := load(t, peer, plain)
-			defer m.Close()
+			defer unload(t, m)
 			want := sdk.Solution{Objective: inf}
 			for _, s := range run(t, m, &sdk.Job{Variants: choices, Relax: true}) {
 				if s.Objective < want.Objective {

@@ -117,6 +117,9 @@ func judgeEarlyStop(p *sdk.Problem, job *sdk.Job, claim sdk.Solution) sdk.Soluti
 	s := Outcome(claim.Status)
 	s.Bound, _ = lpcheck.DualBound(p, claim.Point, claim.Duals, tol) // an error comes with -Inf
 	if claim.Status == sdk.CutOff {
+		if job.Cutoff == nil {
+			return Failure("the LP's objective overflows")
+		}
 		if s.Bound < *job.Cutoff-sameTol*(1+math.Abs(*job.Cutoff)) {
 			return Failure("the LP seems cut off at %g, but its duals prove only %g", *job.Cutoff, s.Bound)
 		}

@@ -218,23 +218,3 @@ func Rounded(p *sdk.Problem, x []float64) []float64 {
 	}
 	return x
 }
-
-// Spread is the ratio of the largest entry of p to the smallest, or that of its
-// costs if that is greater. Both ranges include 1.
-func Spread(p *sdk.Problem) float64 {
-	entries, costs := sides{1, 1}, sides{1, 1}
-	widen := func(s *sides, value float64) {
-		if value != 0 {
-			*s = sides{min(s.lower, math.Abs(value)), max(s.upper, math.Abs(value))}
-		}
-	}
-	for _, c := range p.Columns {
-		widen(&costs, c.Cost)
-	}
-	for _, r := range p.Rows {
-		for _, a := range r.Value {
-			widen(&entries, a)
-		}
-	}
-	return max(entries.upper/entries.lower, costs.upper/costs.lower)
-}
