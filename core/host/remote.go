@@ -1,6 +1,7 @@
 package host
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
@@ -16,6 +17,7 @@ import (
 	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/status"
 
+	"github.com/qccg/qccg/internal/text"
 	"github.com/qccg/qccg/internal/wire"
 	"github.com/qccg/qccg/sdk"
 )
@@ -38,22 +40,36 @@ func (t TLS) credentials(loopback bool) (credentials.TransportCredentials, error
 	case t.Cert == "" || t.Key == "" || t.CA == "":
 		return nil, errors.New("mutual TLS needs all three of a certificate, its key and an authority")
 	}
-	pair, err := tls.LoadX509KeyPair(t.Cert, t.Key)
+	cert, certErr := readPEM(t.Cert)
+	key, keyErr := readPEM(t.Key)
+	ca, caErr := readPEM(t.CA)
+	if err := cmp.Or(certErr, keyErr, caErr); err != nil {
+		return nil, err
+	}
+	pair, err := tls.X509KeyPair(cert, key)
 	if err != nil {
 		return nil, fmt.Errorf("the certificate %s with the key %s: %w", t.Cert, t.Key, err)
 	}
-	pem, err := os.ReadFile(t.CA)
-	if err != nil {
-		return nil, err
-	}
 	authorities := x509.NewCertPool()
-	if !authorities.AppendCertsFromPEM(pem) {
+	if !authorities.AppendCertsFromPEM(ca) {
 		return nil, fmt.Errorf("%s holds no certificate in PEM", t.CA)
 	}
 	return credentials.NewTLS(&tls.Config{
 		MinVersion: tls.VersionTLS13, Certificates: []tls.Certificate{pair},
 		RootCAs: authorities, ClientCAs: authorities, ClientAuth: tls.RequireAndVerifyClientCert,
 	}), nil
+}
+
+// readPEM also reads a file that an editor has saved with a byte-order mark or in UTF-16.
+func readPEM(path string) ([]byte, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	if data, err = text.Decode(data); err != nil {
+		return nil, fmt.Errorf("%s is not in PEM: %w", path, err)
+	}
+	return data, nil
 }
 
 // isLoopback looks up no name, since what a name stands for can change.

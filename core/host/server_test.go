@@ -42,7 +42,8 @@ func (r *rig) serve(address string, tls TLS) (bound string, stop func()) {
 	return bound, stop
 }
 
-// identity makes a self-signed certificate for loopback, which is its own authority.
+// identity makes a self-signed certificate for loopback, which is its own
+// authority. It is saved with a byte-order mark, as some editors do.
 func identity(t *testing.T) TLS {
 	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
 	must(t, err)
@@ -53,7 +54,7 @@ func identity(t *testing.T) TLS {
 	must(t, err)
 	dir := t.TempDir()
 	id := TLS{Cert: filepath.Join(dir, "cert.pem"), Key: filepath.Join(dir, "key.pem")}
-	must(t, os.WriteFile(id.Cert, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: cert}), 0o600))
+	must(t, os.WriteFile(id.Cert, append([]byte("\uFEFF"), pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: cert})...), 0o600))
 	must(t, os.WriteFile(id.Key, pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: keyBytes}), 0o600))
 	return id
 }
