@@ -34,7 +34,7 @@ type Config struct {
 	BuiltinCommand []string
 	// Settings holds plugins.NAME.KEY, by name and then by key.
 	Settings map[string]map[string]Setting
-	// Warn, unless nil, is told of each restart, from one goroutine at a time.
+	// Warn, unless nil, is told of restarts, from one goroutine at a time.
 	Warn func(string)
 }
 

@@ -152,7 +152,7 @@ func (l *link) broken() bool {
 func (l *link) loss(detail string) *fault {
 	switch {
 	case l.process == nil:
-		return &fault{what: fmt.Sprintf("was lost at %s (%s)", l.spec.address, l.spec.show(detail)), weight: killed}
+		return l.lostServer(detail)
 	case l.process.endsWithin(grace):
 		return l.process.ending()
 	}

@@ -109,3 +109,14 @@ func (l *link) refusal(err error) error {
 	}
 	return err
 }
+
+func (l *link) lostServer(detail string) *fault {
+	what := "was lost"
+	if l.description == nil {
+		what = "could not be reached"
+	}
+	if strings.Contains(detail, "server preface") && l.spec.tls == (TLS{}) {
+		detail += "; if the server uses TLS, set tls_cert, tls_key and tls_ca"
+	}
+	return &fault{what: fmt.Sprintf("%s at %s (%s)", what, l.spec.address, l.spec.show(detail)), weight: killed}
+}

@@ -68,6 +68,7 @@ func TestMutualTLS(t *testing.T) {
 		return newRig(t, "far", keys{"address": address, "tls_cert": id.Cert, "tls_key": id.Key, "tls_ca": ca})
 	}
 	for _, refused := range []*rig{client(stranger, ours.Cert), client(theirs, stranger.Cert), client(TLS{}, "")} {
+		refused.patience.tick /= 10
 		_, err := refused.Sampler(t.Context(), "far")
 		wantError(t, err, "plugin far", address)
 	}
@@ -118,8 +119,10 @@ func TestServerThatIsGoneOrSilentIsGivenUp(t *testing.T) {
 	wantError(t, err, "gave no sign of life", "given up")
 
 	must(t, listener.Close())
-	_, err = newRig(t, "far", keys{"address": listener.Addr().String()}).Sampler(t.Context(), "far")
-	wantError(t, err, "connection refused", "given up")
+	r = newRig(t, "far", keys{"address": listener.Addr().String()})
+	_, err = r.Sampler(t.Context(), "far")
+	wantError(t, err, "could not be reached", "connection refused", "given up")
+	wantSame(t, len(r.warned()), 1)
 }
 
 func TestRemoteJobIsCancelled(t *testing.T) {

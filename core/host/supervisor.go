@@ -48,7 +48,7 @@ func (s *supervisor) call(ctx context.Context, timeLimit time.Duration, job func
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-	for spent := 0; s.failure == nil; {
+	for spent, told := 0, ""; s.failure == nil; {
 		sent, err := s.attempt(ctx, timeLimit, job)
 		var f *fault
 		if !errors.As(err, &f) {
@@ -62,13 +62,26 @@ func (s *supervisor) call(ctx context.Context, timeLimit time.Duration, job func
 		case sent && s.Describe().Charged:
 			return s.explain(f, "its job is not repeated, because it may have been charged for")
 		default:
-			s.host.warn("plugin %s %s; starting it again", s.spec.name, f.what)
-			if s.spec.address != "" && s.traits.Load() != nil {
-				pause(ctx, s.host.patience.tick/8<<spent) // time for a server or a network to come back
+			if f.what != told {
+				s.host.warn("plugin %s %s; starting it again", s.spec.name, f.what)
 			}
+			told = f.what
+			pause(ctx, s.backoff(spent))
 		}
 	}
 	return s.failure
+}
+
+// backoff gives a server or a network time to come back. A server that has
+// never answered gets less, as its address is probably wrong.
+func (s *supervisor) backoff(spent int) time.Duration {
+	switch {
+	case s.spec.address == "":
+		return 0
+	case s.traits.Load() == nil:
+		return s.host.patience.tick / 64 << spent
+	}
+	return s.host.patience.tick / 8 << spent
 }
 
 func (s *supervisor) explain(f *fault, consequence string) error {
