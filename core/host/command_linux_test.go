@@ -152,12 +152,13 @@ func TestKillsAtRandomMoments(t *testing.T) {
 
 // using are the flags that make a rogue the solver or the sampler.
 func (r *rig) using(role, act string) []string {
-	rogue := map[string]string{"solver": "flaky", "sampler": "sampler"}[role]
-	return []string{
-		"--encoding", "reduced", "--" + role, "rogue",
-		"--set", fmt.Sprintf("plugins.rogue.command='%s' plugin %s", self(), rogue),
-		"--set", "plugins.rogue.act=" + act, "--set", "plugins.rogue.log=" + r.log,
+	rogue, args := "sampler", []string{"--encoding", "reduced"}
+	if role == "solver" {
+		rogue, args = "flaky", []string{"--plain", "--checkpoint", filepath.Join(r.log, "checkpoint")}
 	}
+	return append(args, "--"+role, "rogue",
+		"--set", fmt.Sprintf("plugins.rogue.command='%s' plugin %s", self(), rogue),
+		"--set", "plugins.rogue.act="+act, "--set", "plugins.rogue.log="+r.log)
 }
 
 func TestCommandStopsDespiteAHangingPlugin(t *testing.T) {

@@ -10,7 +10,6 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -259,7 +258,8 @@ func (r *rogue) SampleConstrained(ctx context.Context, p *sdk.Problem, _ sdk.Par
 	return &sdk.Points{Points: [][]float64{point}}, err
 }
 
-// flakySolver really solves, but misbehaves on request at each MILP.
+// flakySolver really solves, but misbehaves on request once there is a
+// checkpoint in its log folder, which shows that the solve is under way.
 func flakySolver() sdk.Plugin {
 	return sdk.Plugin{Name: "flaky", Options: rogues()[0].Options, Solver: &flaky{}}
 }
@@ -268,18 +268,16 @@ type flaky struct{ rogue }
 
 type flakyModel struct {
 	sdk.Model
-	rogue   *rogue
-	problem *sdk.Problem
+	rogue *rogue
 }
 
 func (f *flaky) Load(ctx context.Context, p *sdk.Problem) (sdk.Model, error) {
 	m, err := simplex.Plugin().Solver.Load(ctx, p)
-	return flakyModel{m, &f.rogue, p.Clone()}, err
+	return flakyModel{m, &f.rogue}, err
 }
 
 func (m flakyModel) Solve(ctx context.Context, job *sdk.Job) ([]sdk.Solution, error) {
-	m.problem.Apply(&job.Change)
-	if !job.Relax && slices.ContainsFunc(m.problem.Columns, func(c sdk.Column) bool { return c.Integer }) {
+	if _, err := os.Stat(filepath.Join(m.rogue.Options.String("log"), "checkpoint")); err == nil {
 		if _, err := m.rogue.misbehave(ctx, "call"); err != nil {
 			return nil, err
 		}
