@@ -27,8 +27,8 @@ type Scenario struct {
 	// slope is a subgradient in u of the cost, or of the infeasibility.
 	slope sdk.Entries
 	y     []float64
-	// price is the size of the largest dual value.
-	price float64
+	// prices are the dual values.
+	prices []float64
 }
 
 // view is the second stage as one plan leaves it: rows in y and u alone.
@@ -206,7 +206,7 @@ func (w *worker) scenario(point uncertainty.Point, s *sdk.Solution) (Scenario, e
 	case sdk.Optimal:
 		result.Value, result.y = w.scale*s.Objective+w.view.slope.Dot(point.U), s.Point
 		if len(s.Duals) > 0 {
-			result.slope, result.price = w.slope(s.Duals, 1), max(slices.Max(s.Duals), -slices.Min(s.Duals))
+			result.slope, result.prices = w.slope(s.Duals, 1), s.Duals
 		} else {
 			result.slope = w.view.slope
 		}

@@ -96,7 +96,9 @@ func (w *worker) meet(ctx context.Context, points []uncertainty.Point) ([]Scenar
 	scenarios := make([]Scenario, len(points))
 	for n := range points {
 		s, _ := w.view.met.Load(keys[n])
-		scenarios[n], _ = s.(Scenario)
+		if scenarios[n], _ = s.(Scenario); points[n].Z != nil {
+			scenarios[n].Z = points[n].Z
+		}
 	}
 	return scenarios, nil
 }
@@ -133,7 +135,7 @@ func (w *worker) climb(ctx context.Context, climbers []Scenario) ([]Scenario, er
 			switch from := climbers[n]; {
 			case s.Value > from.Value:
 				rising = append(rising, s)
-			case s.Value == from.Value || from.Z == nil && s.Value >= from.Value-lp.Tight*math.Abs(from.Value):
+			case s.Value == from.Value || (from.Z == nil && s.Value >= from.Value-lp.Tight*math.Abs(from.Value)):
 				peaks = append(peaks, s)
 			default:
 				peaks = append(peaks, from)

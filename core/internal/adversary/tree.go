@@ -80,8 +80,14 @@ func (w *worker) plant(ctx context.Context, level float64) (*tree, error) {
 	if !w.set.Propagate(root.region) {
 		return nil, fmt.Errorf("%w: the uncertainty set seems to have no vertex", lp.ErrNumerical)
 	}
-	pairs, price, err := w.steps(ctx, peaks[:min(len(peaks), int(knob("PEAKS", 2)))])
-	root.state, t.open = t.system.Start(root.region, pairs, price), []*node{root}
+	pairs, err := w.steps(ctx, peaks[:min(len(peaks), int(knob("PEAKS", 2)))])
+	var samples []policy.Sample
+	for _, peak := range t.worst {
+		if peak.prices != nil {
+			samples = append(samples, policy.Sample{Prices: peak.prices})
+		}
+	}
+	root.state, t.open = t.system.Start(root.region, samples, pairs), []*node{root}
 	return t, err
 }
 
@@ -107,9 +113,9 @@ func (w *worker) inCoordinatesOfSet(costless bool) *policy.Recourse {
 
 // steps solves the recourse on both sides of a step in each coordinate, next to
 // each peak. Room is made for a step up by lowering another coordinate first.
-func (w *worker) steps(ctx context.Context, peaks []Scenario) (pairs [][2]policy.Sample, price float64, err error) {
+func (w *worker) steps(ctx context.Context, peaks []Scenario) (pairs [][2]policy.Sample, err error) {
 	for _, peak := range peaks {
-		if price = max(price, peak.price); len(peak.Z) == 0 || math.IsInf(peak.Value, 0) {
+		if len(peak.Z) == 0 || math.IsInf(peak.Value, 0) {
 			continue
 		}
 		base, direction := slices.Clone(peak.Z), w.inCoordinates(peak.slope)
@@ -133,7 +139,7 @@ func (w *worker) steps(ctx context.Context, peaks []Scenario) (pairs [][2]policy
 		// These points may lie outside the set. They only suggest cuts.
 		solved, err := w.evaluate(ctx, points, false)
 		if err != nil {
-			return nil, 0, err
+			return nil, err
 		}
 		for _, s := range solved[1:] {
 			if s.y != nil && solved[0].y != nil {
@@ -141,7 +147,7 @@ func (w *worker) steps(ctx context.Context, peaks []Scenario) (pairs [][2]policy
 			}
 		}
 	}
-	return pairs, price, nil
+	return pairs, nil
 }
 
 func (t *tree) wake() {
@@ -256,7 +262,8 @@ func (w *worker) explore(ctx context.Context, t *tree, n *node) (parts []*node, 
 	}
 	target := t.target()
 	if n.bound <= target {
-		return nil, n.bound, nil
+		rest, err = w.sharpen(ctx, t, n, out.Cost)
+		return nil, rest, err
 	}
 	region, rest := n.region.Clone(), -lp.Inf
 	if out.Cost != nil && !t.costless {
@@ -280,6 +287,37 @@ func (w *worker) explore(ctx context.Context, t *tree, n *node) (parts []*node, 
 	return parts, rest, nil
 }
 
+// sharpen returns the bound of a closed region. If the rule's cost is above the
+// worst case at a few vertices only, their own costs make the bound exact.
+func (w *worker) sharpen(ctx context.Context, t *tree, n *node, cost *policy.Affine) (float64, error) {
+	const maxParts = 64
+	worst := t.target() - t.demand.Slack
+	if n.bound <= worst || cost == nil || t.costless {
+		return n.bound, nil
+	}
+	bound, parts := -lp.Inf, []uncertainty.Region{n.region.Clone()}
+	for next := 0; next < len(parts); next++ {
+		if next == maxParts {
+			return n.bound, nil
+		}
+		region := parts[next]
+		left, rest := w.narrow(region, cost, t.inSystem(worst))
+		if bound = max(bound, t.scale*rest); !left {
+			continue
+		}
+		if k := w.chooseSplit(region, nil); k >= 0 {
+			parts = append(parts, w.set.Split(region, k, (region.Box[k].Lower+region.Box[k].Upper)/2)...)
+			continue
+		}
+		exact, err := w.settle(ctx, t, region)
+		if err != nil {
+			return n.bound, err
+		}
+		bound = max(bound, exact)
+	}
+	return min(n.bound, bound), nil
+}
+
 func (t *tree) inSystem(value float64) float64 {
 	if t.costless {
 		return 1
@@ -299,6 +337,9 @@ func (t *tree) fromSystem(bound float64) float64 {
 func (w *worker) narrow(region uncertainty.Region, cost *policy.Affine, target float64) (left bool, rest float64) {
 	rest = -lp.Inf
 	top := cost.Max(region.Box)
+	if top <= target {
+		return false, top
+	}
 	for k, slope := range cost.Slope {
 		c := &region.Box[k]
 		if step := w.set.Step(region, k, slope > 0); step > 0 && top-math.Abs(slope)*step <= target {

@@ -6,9 +6,11 @@ import (
 	"math"
 	"os"
 	"strconv"
+	"syscall"
 	"time"
 
 	"github.com/qccg/qccg/core/internal/lp"
+	"github.com/qccg/qccg/core/internal/stages"
 	"github.com/qccg/qccg/core/internal/uncertainty"
 	"github.com/qccg/qccg/sdk"
 )
@@ -20,6 +22,12 @@ func knob(name string, value float64) float64 {
 	return value
 }
 
+func cpuNow() time.Duration {
+	var r syscall.Rusage
+	syscall.Getrusage(0, &r)
+	return time.Duration(r.Utime.Nano() + r.Stime.Nano()).Round(time.Millisecond)
+}
+
 const (
 	// widening is the factor by which the box on the dual values grows, up to maxReach.
 	widening = 16
@@ -29,12 +37,17 @@ const (
 )
 
 // Sample is a solved scenario.
-type Sample struct{ Z, Y []float64 }
+type Sample struct{ Z, Y, Prices []float64 }
 
 // Start returns the first state: the cuts that let the rule follow the changes
-// between pairs of samples. reach is the largest dual value seen.
-func (s *System) Start(region uncertainty.Region, pairs [][2]Sample, reach float64) *State {
-	first := &State{reach: knob("REACH", 2) * max(reach, 1)}
+// between pairs of samples. peaks have prices.
+func (s *System) Start(region uncertainty.Region, peaks []Sample, pairs [][2]Sample) *State {
+	reach := 1.0
+	for _, peak := range peaks {
+		_, largest := stages.Span(peak.Prices)
+		reach = max(reach, largest)
+	}
+	first := &State{reach: knob("REACH", 2) * reach}
 	for variable := range len(s.slope) + len(s.rows) {
 		first.variables = append(first.variables, int32(variable))
 	}
@@ -46,6 +59,9 @@ func (s *System) Start(region uncertainty.Region, pairs [][2]Sample, reach float
 	}
 	for _, pair := range pairs {
 		r.follow(pair[0], pair[1])
+	}
+	if s.layout != nil {
+		s.startDense(&r.State, peaks)
 	}
 	return &r.State
 }
@@ -118,12 +134,28 @@ type Request struct {
 
 // Bound looks for a rule until one meets the target or it is better to split the region.
 func (s *System) Bound(ctx context.Context, solver sdk.Solver, q Request) (Outcome, error) {
+	if q.From.sparse || !s.fitsDense(q.Region) {
+		return s.boundSparsely(ctx, solver, q)
+	}
+	out, stalled, err := s.boundDensely(ctx, q)
+	if !stalled || err != nil {
+		return out, err
+	}
+	return s.boundSparsely(ctx, solver, q)
+}
+
+func (s *System) boundSparsely(ctx context.Context, solver sdk.Solver, q Request) (Outcome, error) {
 	r := s.newRelaxation(solver, q.Region, q.From)
 	defer r.model.Close()
 	out := Outcome{Bound: lp.Inf, Estimate: lp.Inf, State: q.From}
 	job := sdk.Job{Want: sdk.WantPoint | sdk.WantDuals | sdk.WantBasis, Method: sdk.DualSimplex, Basis: r.extend(q.From.basis, len(q.From.variables))}
 	for round := range maxRounds {
-		t0 := time.Now()
+		t0 := cpuNow()
+		if knob("IPM", 0) > float64(round) && len(q.From.basis) == 0 && round > 0 {
+			job.Method = sdk.InteriorPoint
+		} else {
+			job.Method = sdk.DualSimplex
+		}
 		solutions, err := r.model.Unchecked(ctx, job)
 		if err != nil {
 			return out, err
@@ -147,7 +179,7 @@ func (s *System) Bound(ctx context.Context, solver sdk.Solver, q Request) (Outco
 		}
 		columns, rows, m := len(r.variables), len(r.model.Problem.Rows), r.moments(solution.Point)
 		if knob("TRACE", 0) > 1 {
-			fmt.Fprintf(os.Stderr, "   round %d: %dx%d its %d %v est %.6f bound %.6f reach %g\n", round, rows, columns, solution.Iterations, time.Since(t0), out.Estimate/target, out.Bound/target, r.reach)
+			fmt.Fprintf(os.Stderr, "   round %d: %dx%d its %d %v est %.6f bound %.6f reach %g\n", round, rows, columns, solution.Iterations, cpuNow()-t0, out.Estimate/target, out.Bound/target, r.reach)
 		}
 		if out.Bound <= target {
 			break
@@ -169,7 +201,7 @@ func (s *System) Bound(ctx context.Context, solver sdk.Solver, q Request) (Outco
 	return out, nil
 }
 
-func (r *relaxation) describe(out *Outcome, m moments) {
+func (r *System) describe(out *Outcome, m moments) {
 	out.Z, out.Direction, out.Spread = m.z, append([]float64{}, r.slope...), make([]float64, len(m.z))
 	for i, row := range r.rows {
 		e := uncertainty.Dense(row.e, len(m.z))

@@ -67,6 +67,12 @@ type State struct {
 	// reach boxes the dual values, to keep the LP bounded while cuts are missing.
 	// It is no assumption: a rule that leans on the box fails its check.
 	reach float64
+
+	// chosen and prices are the columns and the vector that the interior-point method starts from.
+	chosen []int32
+	prices []float64
+	// sparse says that the interior-point method has stalled, in this region or one around it.
+	sparse bool
 }
 
 // relaxation is the LP of one region. Its columns are z, then π, then products.
@@ -251,7 +257,7 @@ func (r *relaxation) extend(basis []sdk.BasisStatus, variables int) []sdk.BasisS
 // and the products that are then in no cut.
 func (r *relaxation) rest(s *sdk.Solution, columns, rows int) *State {
 	p, own := r.model.Problem, len(r.region.Rows)
-	state := &State{reach: r.reach}
+	state := &State{reach: r.reach, sparse: true}
 	if len(s.Basis) == 0 {
 		state.variables, state.cuts = r.variables, r.cuts
 		return state

@@ -45,6 +45,8 @@ type System struct {
 	slope    []float64
 	rows     []row
 	columns  []column
+	// layout is nil if the system is too large for dense factorisations.
+	layout *layout
 }
 
 type row struct {
@@ -52,7 +54,9 @@ type row struct {
 	e        sdk.Entries
 	equality bool
 	// origin is the recourse row, or -1 for the upper bound of a column.
+	// The row is that one times sign.
 	origin int
+	sign   float64
 }
 
 type column struct {
@@ -81,6 +85,7 @@ func NewSystem(r *Recourse, box []sdk.Column) *System {
 			s.addRow(r, place, i, original.Upper, -1)
 		}
 	}
+	s.layout = s.newLayout()
 	return s
 }
 
@@ -110,7 +115,7 @@ func (s *System) addColumn(j int, c sdk.Column) (place int) {
 
 func (s *System) addRow(r *Recourse, place []int, i int, side, sign float64) {
 	original := r.Rows[i]
-	added := row{h: sign * side, equality: original.Lower == original.Upper, origin: i}
+	added := row{h: sign * side, equality: original.Lower == original.Upper, origin: i, sign: sign}
 	for n, j := range original.Index {
 		anchor, direction := anchorOf(r.Columns[j])
 		if added.h -= sign * original.Value[n] * anchor; place[j] >= 0 {

@@ -1,0 +1,288 @@
+package policy
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"os"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/qccg/qccg/core/internal/adversary/interior"
+	"github.com/qccg/qccg/core/internal/lp"
+	"github.com/qccg/qccg/core/internal/uncertainty"
+	"github.com/qccg/qccg/sdk"
+)
+
+const maxSteps = 80
+
+// dense is the relaxation with every product, for some of the columns of y, as
+// the interior-point method takes it. Each open coordinate is stretched to a
+// t in [0, 1], and each inequality of the region gets one more for its slack.
+type dense struct {
+	*System
+	*layout
+	region uncertainty.Region
+	// open lists the coordinates of the first t's.
+	open    []int
+	problem *interior.Problem
+	method  *interior.Method
+	// chosen lists the layout's columns that the rule may use, in the method's
+	// order after the slack columns.
+	chosen []int32
+	slacks int
+	unit   float64
+}
+
+func (s *System) newDense(region uncertainty.Region, from *State) *dense {
+	d := &dense{System: s, layout: s.layout, region: region}
+	for k := range region.Box {
+		if !region.Fixed(k) {
+			d.open = append(d.open, k)
+		}
+	}
+	d.problem = &interior.Problem{Size: len(s.rows) + 1, Coordinates: len(d.open)}
+	rows := openRows(region)
+	for _, row := range rows {
+		if row.Lower != row.Upper {
+			d.problem.Coordinates++
+		}
+	}
+	d.writeEqualities(rows)
+	d.writeObjective()
+	d.start(from)
+	return d
+}
+
+// openRows returns the rows that can still bind, each with two finite sides.
+func openRows(region uncertainty.Region) []sdk.Row {
+	const room = 1e-9
+	var rows []sdk.Row
+	for _, row := range region.Rows {
+		least, most := lp.Range(row.Entries, region.Box)
+		if least < row.Lower-room || most > row.Upper+room {
+			row.Lower, row.Upper = max(row.Lower, least), min(row.Upper, most)
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+// function writes constant + a·z in terms of t, with the constant last.
+func (d *dense) function(constant float64, a sdk.Entries) []float64 {
+	f := make([]float64, d.problem.Coordinates+1)
+	for n, k := range a.Index {
+		box := d.region.Box[k]
+		constant += a.Value[n] * box.Lower
+		if t, found := slices.BinarySearch(d.open, int(k)); found {
+			f[t] = a.Value[n] * (box.Upper - box.Lower)
+		}
+	}
+	f[len(f)-1] = constant
+	return f
+}
+
+func (d *dense) writeEqualities(rows []sdk.Row) {
+	slack := len(d.open)
+	for _, row := range rows {
+		equality := d.function(-row.Upper, row.Entries)
+		if row.Lower != row.Upper {
+			equality[slack] = row.Upper - row.Lower
+			slack++
+		}
+		d.problem.Equalities = append(d.problem.Equalities, equality)
+	}
+}
+
+func (d *dense) writeObjective() {
+	var slope sdk.Entries
+	for k, v := range d.slope {
+		slope.Add(k, v)
+	}
+	objective := make([][]float64, d.problem.Size)
+	for i, row := range d.rows {
+		objective[d.place[i]] = d.function(row.h, row.e)
+	}
+	objective[len(d.rows)], d.problem.Objective = d.function(d.constant, slope), objective
+}
+
+// start centres the iterate on the prices that the search has seen, with about as much flow as the rows ask for.
+func (d *dense) start(from *State) {
+	flow, n := 0.0, d.problem.Coordinates
+	for _, row := range d.problem.Objective[:len(d.rows)] {
+		flow += floats.Dot(row, row) / float64(len(d.rows))
+	}
+	for _, j := range from.chosen {
+		d.unit += math.Abs(d.costs[j]) / float64(len(from.chosen))
+	}
+	d.unit = cmp.Or(d.unit, 1)
+	gap := knob("MU0", 1) * d.unit * (1 + math.Sqrt(flow)) / float64(n)
+	d.method = interior.New(d.problem, from.prices, slices.Repeat([]float64{0.5}, n), gap)
+	d.method.Far = knob("FAR", 10) * max(d.unit, floats.Norm(from.prices, math.Inf(1)))
+	for i := range d.problem.Size {
+		if i == len(d.rows) || !d.rows[d.order[i]].equality {
+			d.method.Add(sdk.Entries{Index: []int32{int32(i)}, Value: []float64{1}}, knob("S0", 0.25)*d.unit)
+			d.slacks++
+		}
+	}
+	for _, j := range from.chosen {
+		d.choose(j, knob("S0", 0.25)*d.unit)
+	}
+}
+
+func (d *dense) choose(j int32, floor float64) {
+	d.chosen = append(d.chosen, j)
+	d.method.Add(d.factors[j], floor)
+}
+
+// boundDensely iterates until the rule meets the target, or is good enough to branch on.
+func (s *System) boundDensely(ctx context.Context, q Request) (out Outcome, stalled bool, err error) {
+	t0 := cpuNow()
+	d := s.newDense(q.Region, q.From)
+	out = Outcome{Bound: lp.Inf}
+	m, steps := d.method, 0
+	for stalled = true; steps < maxSteps && ctx.Err() == nil && m.Step(); steps++ {
+		if cost := d.certify(); cost != nil && cost.Max(q.Region.Box) < out.Bound {
+			out.Cost, out.Bound = cost, cost.Max(q.Region.Box)
+		}
+		target, value, spread := q.Target(), m.Value(), m.Gap*float64(m.Cuts())
+		if knob("TRACE", 0) > 1 {
+			fmt.Fprintf(os.Stderr, "   step %d: cols %d %v value %.7f bound %.7f spread %.2g inf %.2g  %.2f %.2f\n", steps, len(d.chosen), cpuNow()-t0, value/target, out.Bound/target, spread/target, m.Infeasibility, m.LastS, m.LastX)
+		}
+		if out.Bound <= target {
+			stalled = false
+			break
+		}
+		if value+spread > target && d.price() {
+			continue
+		}
+		scale := max(math.Abs(target), 1e-3)
+		if value > target && m.Infeasibility < knob("INF", 1e-2) && (out.Bound-value < knob("ENOUGH", 0.3)*(value-target) || value > target+1e3*scale) {
+			stalled = out.Cost == nil
+			break
+		}
+		if spread < knob("FINE", 1e-6)*scale && out.Cost != nil {
+			stalled = false
+			break
+		}
+		if spread < 1e-10*scale {
+			break
+		}
+	}
+	if knob("EXIT", 0) > 0 {
+		os.Exit(0)
+	}
+	if knob("TRACE", 0) > 0 {
+		fmt.Fprintf(os.Stderr, "  dense: open %d cols %d steps %d %v stalled %v\n", len(d.open), len(d.chosen), steps, cpuNow()-t0, stalled)
+	}
+	d.describe(&out, q.From)
+	return out, stalled, ctx.Err()
+}
+
+// price brings in the columns whose cuts the iterate breaks most, and reports whether there were any.
+func (d *dense) price() bool {
+	type breach struct {
+		column int32
+		by     float64
+	}
+	var breaches []breach
+	isChosen, slacks := make([]bool, len(d.factors)), make([]float64, 2*d.problem.Coordinates)
+	for _, j := range d.chosen {
+		isChosen[j] = true
+	}
+	for j, factor := range d.factors {
+		if !isChosen[j] {
+			d.method.Slacks(slacks, factor)
+			if by := -floats.Min(slacks); by > knob("BREACH", 0.01)*d.unit {
+				breaches = append(breaches, breach{int32(j), by})
+			}
+		}
+	}
+	slices.SortFunc(breaches, func(a, b breach) int { return cmp.Compare(b.by, a.by) })
+	for _, b := range breaches[:min(len(breaches), 1+d.problem.Size/2)] {
+		d.choose(b.column, max(b.by, knob("S1", 0.05)*d.unit))
+	}
+	return len(breaches) > 0
+}
+
+// certify reads the rule from the multipliers and checks it. Column j of the
+// rule is Σₖ (x·tₖ + x'·(1 - tₖ)), which is not negative. Each row's shortfall,
+// and the cost, are then affine in t, and the equalities may be added to them freely.
+func (d *dense) certify() *Affine {
+	n, m := d.problem.Coordinates, len(d.rows)
+	shortfalls, sizes, rule := make([][]float64, m+1), make([]float64, m+1), make([]float64, n+1)
+	for i, row := range d.problem.Objective {
+		shortfalls[i], sizes[i] = slices.Clone(row), floats.Norm(row, 1)
+		for l, equality := range d.problem.Equalities {
+			floats.AddScaled(shortfalls[i], d.method.EqualityMultipliers(l)[i], equality)
+		}
+	}
+	for place, j := range d.chosen {
+		x := d.method.Multipliers(d.slacks + place)
+		if !(floats.Min(x) >= 0) {
+			return nil
+		}
+		floats.SubTo(rule[:n], x[:n], x[n:])
+		rule[n] = floats.Sum(x[n:])
+		for e, i := range d.factors[j].Index {
+			floats.AddScaled(shortfalls[i], d.factors[j].Value[e], rule)
+		}
+	}
+	if knob("TRACE", 0) > 2 {
+		w := 0.0
+		for _, shortfall := range shortfalls[:m] {
+			_, most := onUnitBox(shortfall)
+			w = max(w, most)
+		}
+		fmt.Fprintf(os.Stderr, "short %.2g pi %.3g", w, d.method.P(0)[n])
+	}
+	for i, shortfall := range shortfalls[:m] {
+		least, most := onUnitBox(shortfall)
+		if allowed := lp.Allowed(sizes[i]); !(most <= allowed) || (d.rows[d.order[i]].equality && !(least >= -allowed)) {
+			return nil
+		}
+	}
+	// Back from t to z. The slacks' part of the cost is replaced by its largest value.
+	_, constant := onUnitBox(shortfalls[m][len(d.open):])
+	cost := &Affine{Constant: constant, Slope: make([]float64, len(d.slope))}
+	for t, k := range d.open {
+		box := d.region.Box[k]
+		cost.Slope[k] = shortfalls[m][t] / (box.Upper - box.Lower)
+		cost.Constant -= cost.Slope[k] * box.Lower
+	}
+	return cost
+}
+
+// onUnitBox is the range of an affine function whose constant comes last.
+func onUnitBox(f []float64) (least, most float64) {
+	least, most = f[len(f)-1], f[len(f)-1]
+	for _, slope := range f[:len(f)-1] {
+		least, most = least+min(slope, 0), most+max(slope, 0)
+	}
+	return least, most
+}
+
+func (d *dense) describe(out *Outcome, from *State) {
+	n, last := d.problem.Coordinates, d.method.P(len(d.rows))
+	state := *from
+	state.chosen, state.prices = d.chosen, make([]float64, d.problem.Size)
+	m := moments{z: make([]float64, len(d.slope)), prices: make([]float64, len(d.rows)), covariances: make([]sdk.Entries, len(d.rows))}
+	for k, box := range d.region.Box {
+		m.z[k] = box.Lower
+	}
+	for t, k := range d.open {
+		m.z[k] += min(max(last[t], 0), 1) * (d.region.Box[k].Upper - d.region.Box[k].Lower)
+	}
+	for i := range d.rows {
+		p := d.method.P(int(d.place[i]))
+		m.prices[i] = p[n]
+		for t, k := range d.open {
+			m.covariances[i].Add(k, (p[t]-p[n]*last[t])*(d.region.Box[k].Upper-d.region.Box[k].Lower))
+		}
+	}
+	state.prices = from.prices
+	out.Estimate, out.State = min(d.method.Value(), out.Bound), &state
+	d.System.describe(out, m)
+}
