@@ -71,12 +71,14 @@ func (r *Run) firstStep() Step {
 	return Relaxed
 }
 
-// choosing is the step that chooses the integers.
+// choosing is the step that chooses the integers. Where the exact master goes
+// on from its last tree, a further solve soon costs less than a further anneal.
 func (r *Run) choosing() Step {
-	if r.Annealer != nil {
-		return Annealed
+	maxAnneals := int(knob("ANNEALS", 2))
+	if r.Annealer == nil || (!r.Plain && !r.Unproven && !r.Unrepaired && r.Master.Resumes() && (r.solved[Exact] > 0 || r.solved[Annealed] >= maxAnneals)) {
+		return Exact
 	}
-	return Exact
+	return Annealed
 }
 
 // done reports whether there is nothing left to do. Without exact masters,

@@ -107,6 +107,8 @@ type Run struct {
 	last *master.Plan
 	// annealed is the latest annealed iteration, for as long as the master stays as it was then.
 	annealed *Iteration
+	// solved counts the masters of each kind.
+	solved map[Step]int
 	// blocked says that the scenarios which bound the master have been added.
 	blocked bool
 	// proofDue is when to prove the plan in hand, so that a stop finds a proven one.
@@ -124,7 +126,7 @@ func New(ctx context.Context, p *stages.Problem, set *uncertainty.Set, c Config)
 		return nil, err
 	}
 	return &Run{
-		Config: c, problem: p, set: set, adversary: a, started: time.Now(), proofDue: firstProof,
+		Config: c, problem: p, set: set, adversary: a, started: time.Now(), proofDue: firstProof, solved: map[Step]int{},
 		Ledger: certify.New(p, c.Gap, lp.Name(c.Solvers[0])), Master: master.New(p, c.Solvers, c.form()),
 	}, nil
 }
@@ -161,6 +163,7 @@ func (r *Run) seed(ctx context.Context) error {
 }
 
 func (r *Run) begin(step Step) {
+	r.solved[step]++
 	if r.now == nil {
 		r.now = &Iteration{}
 	}

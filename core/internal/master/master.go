@@ -141,6 +141,18 @@ func (m *Master) HasIntegers() bool {
 	return stages.FirstInteger(m.problem.X) >= 0 || stages.FirstInteger(m.problem.Y) >= 0
 }
 
+// Resumes reports whether an exact solve can keep its work for the next one.
+func (m *Master) Resumes() bool {
+	const maxIntegers = 150
+	integers := 0
+	for _, v := range m.problem.X {
+		if v.Integer {
+			integers++
+		}
+	}
+	return m.tree != nil && !m.tree.tooLarge && integers <= maxIntegers
+}
+
 // CanFix reports whether the first stage has integers to hold fixed.
 func (m *Master) CanFix() bool { return stages.FirstInteger(m.problem.X) >= 0 }
 

@@ -70,7 +70,7 @@ func (t *tree) closes(bound float64) bool {
 // status Limit, with a true bound, if it is stopped or given up.
 func (t *tree) search(ctx context.Context, incumbent sdk.Solution, gap float64) (sdk.Solution, error) {
 	t.incumbent, t.gap, t.open, t.leaves = incumbent, gap, t.leaves, nil
-	slices.Reverse(t.open)
+	slices.SortStableFunc(t.open, func(a, b leaf) int { return cmp.Compare(b.bound, a.bound) })
 	var err error
 	nodes := 0
 	for len(t.open) > 0 && err == nil && !t.tooLarge {
