@@ -73,7 +73,7 @@ func (o *Options) limit(ctx context.Context) (context.Context, context.CancelFun
 // config turns a method into the loop's two choices.
 func (o *Options) config(observer decompose.Observer) decompose.Config {
 	c := decompose.Config{
-		Solvers: o.Solvers, Benders: o.Method == Benders || o.Method == QCBenders, Plain: o.Plain, Gap: o.Gap, Seed: o.Seed, Observer: observer,
+		Solvers: o.Solvers, Benders: o.Method == Benders || o.Method == QCBenders, Plain: o.Plain, Gap: o.Gap, Seed: o.Seed, Observer: observer, Force: o.force,
 	}
 	if o.Method.Anneals() {
 		c.Annealer, c.Unproven, c.Unrepaired = o.annealer(), o.Certify != Proven, o.Encoding == Full && o.Full.NoRepair

@@ -3,6 +3,7 @@ package core
 import (
 	"time"
 
+	"github.com/qccg/qccg/core/internal/adversary"
 	"github.com/qccg/qccg/sdk"
 )
 
@@ -70,6 +71,8 @@ type Options struct {
 
 	// Observe, unless nil, is called with each event, from one goroutine at a time.
 	Observe func(Event)
+
+	force adversary.Force
 }
 
 // FullOptions tune the Full encoding. Each zero stands for a value derived from the master.

@@ -25,26 +25,26 @@ import (
 var (
 	randomCount   = flag.Int("random.count", 133, "how many random models to try")
 	randomFirst   = flag.Uint64("random.first", 0, "the seed of the first random model")
-	randomMethods = flag.String("random.method", "qccg,ccg", "the methods to try on each, with commas; add +plain, +full or +relaxation to one")
+	randomMethods = flag.String("random.method", "qccg,ccg", "the methods to try on each, with commas; add +plain, +full, +relaxation, or +dense or +sparse for that kind of affine policy")
 	randomSolver  = flag.String("random.solver", "highs", "the solver under test; the oracle always uses HiGHS")
 	randomKind    = flag.String("random.kind", "", "try only the seeds whose kind, PROBLEM/SET, matches this regular expression")
 	randomShow    = flag.Int("random.show", 5, "how many failing models to print in full")
 )
 
+var patience = flag.Duration("random.patience", time.Minute, "the time limit that ends a solve which would take for ever")
+
 const (
 	// agreement is the relative distance at which two values count as one: the default gap, and as much again for round-off.
 	agreement = 2e-6
-	// patience ends a solve that would take for ever.
-	patience = time.Minute
 )
 
 // TestRandomModels solves each model as it is with every method, and once more
 // after each transformation, and holds every claim of the results against brute force.
 func TestRandomModels(t *testing.T) {
-	run := &randomRun{T: t, reference: plugintest.Solver(t, "highs"), tally: map[string]int{}}
+	run := &randomRun{T: t, reference: plugintest.Solver(t, "highs"), tally: map[string]int{}, names: strings.Split(*randomMethods, ",")}
 	kinds := regexp.MustCompile(*randomKind)
 	var configurations []core.Options
-	for name := range strings.SplitSeq(*randomMethods, ",") {
+	for _, name := range run.names {
 		configurations = append(configurations, randomOptions(t, name))
 	}
 	for k := range uint64(*randomCount) {
@@ -62,7 +62,10 @@ func randomOptions(t *testing.T, name string) core.Options {
 	words := strings.Split(name, "+")
 	o := core.Options{
 		Solvers: []sdk.Solver{plugintest.Solver(t, *randomSolver)}, Sampler: plugintest.Sampler(t, "simanneal"),
-		Method: core.Method(words[0]), Plain: slices.Contains(words, "plain"), TimeLimit: patience,
+		Method: core.Method(words[0]), Plain: slices.Contains(words, "plain"), TimeLimit: *patience,
+	}
+	if slices.Contains(words, "dense") || slices.Contains(words, "sparse") {
+		o.ForcePolicies(slices.Contains(words, "sparse"))
 	}
 	if slices.Contains(words, "full") {
 		o.Encoding = core.Full
@@ -76,6 +79,7 @@ func randomOptions(t *testing.T, name string) core.Options {
 type randomRun struct {
 	*testing.T
 	reference sdk.Solver
+	names     []string
 	tally     map[string]int
 	failures  int
 }
@@ -87,7 +91,8 @@ func (run *randomRun) try(seed uint64, m *model.Model, configurations []core.Opt
 		run.fail(seed, m, "as it is", fmt.Errorf("no reference: %w", err))
 		return
 	}
-	solve := func(form string, variant *model.Model, o core.Options) {
+	solve := func(form string, variant *model.Model, k int) {
+		o := configurations[k]
 		o.Seed = seed
 		result, err := core.Solve(run.Context(), variant, o)
 		if err == nil {
@@ -96,14 +101,14 @@ func (run *randomRun) try(seed uint64, m *model.Model, configurations []core.Opt
 			run.tally["solves ended with an error"]++
 		}
 		if err := truth.judge(run.Context(), o, result, err); err != nil {
-			run.fail(seed, variant, fmt.Sprintf("%s, %s", o.Method, form), err)
+			run.fail(seed, variant, fmt.Sprintf("%s, %s", run.names[k], form), err)
 		}
 	}
-	for _, o := range configurations {
-		solve("as it is", m, o)
+	for k := range configurations {
+		solve("as it is", m, k)
 	}
 	for k, transformation := range oracle.Transformations() {
-		solve(transformation.Name, transformation.Apply(m, seed), configurations[(seed+uint64(k))%uint64(len(configurations))])
+		solve(transformation.Name, transformation.Apply(m, seed), int((seed+uint64(k))%uint64(len(configurations))))
 	}
 }
 

@@ -107,7 +107,7 @@ func (v *verifier) worstCase(ctx context.Context) (*adversary.Proof, *adversary.
 	if !v.claim("the plan meets the first-stage rows, bounds and integrality", fault == nil, "%s", errorText(fault)) {
 		return nil, nil, nil
 	}
-	a, err := adversary.New(ctx, p, v.set, v.options.Solvers, v.options.Seed)
+	a, err := adversary.New(ctx, p, v.set, v.options.Solvers, v.options.Seed, v.options.force)
 	if err != nil {
 		return nil, nil, err
 	}

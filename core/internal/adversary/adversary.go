@@ -24,6 +24,7 @@ type Adversary struct {
 	// scale divides the recourse costs in every LP.
 	scale float64
 	strategy
+	force   Force
 	workers []*worker
 	random  *rand.Rand
 	// memory holds the worst scenarios of earlier plans, the latest last.
@@ -37,8 +38,8 @@ type Adversary struct {
 
 // New chooses the proof that suits the problem. If none does, the error is bad
 // input and names the reason.
-func New(ctx context.Context, p *stages.Problem, set *uncertainty.Set, solvers []sdk.Solver, seed uint64) (*Adversary, error) {
-	a := &Adversary{problem: p, set: set, scale: p.CostScale(), random: rand.New(rand.NewPCG(seed, 0))}
+func New(ctx context.Context, p *stages.Problem, set *uncertainty.Set, solvers []sdk.Solver, seed uint64, force Force) (*Adversary, error) {
+	a := &Adversary{problem: p, set: set, scale: p.CostScale(), force: force, random: rand.New(rand.NewPCG(seed, 0))}
 	for i := range p.Rows {
 		if row := &p.Rows[i]; row.Static() {
 			a.static = append(a.static, row)

@@ -32,6 +32,13 @@ const (
 	maxIntegerPoints = 500_000
 )
 
+// Force makes small problems take the proofs that are meant for large ones, so
+// that tests can hold those against brute force.
+type Force struct {
+	// Policies rules out the enumeration of vertices, and Sparse the interior-point method.
+	Policies, Sparse bool
+}
+
 // strategy is what the problem's structure allows.
 type strategy struct {
 	kind Kind
@@ -88,7 +95,10 @@ func (a *Adversary) chooseForConvex(ctx context.Context) {
 	if a.set.General() {
 		limit = maxGeneralVertices
 	}
-	if a.points = a.set.Vertices(ctx, int(knob("VERTICES", float64(limit)))); a.points != nil {
+	if !a.force.Policies {
+		a.points = a.set.Vertices(ctx, limit)
+	}
+	if a.points != nil {
 		a.kind, a.climbs = Enumeration, len(a.points) > fewPoints
 	} else {
 		a.kind, a.climbs = Policies, true

@@ -75,7 +75,7 @@ func (w *worker) plant(ctx context.Context, level float64) (*tree, error) {
 	}
 	t := &tree{scale: w.scale, closed: -lp.Inf, worst: peaks[:min(len(peaks), maxReplies)]}
 	t.changed, t.costless = sync.NewCond(&t.mu), peaks[0].Value == -lp.Inf
-	t.system = policy.NewSystem(w.inCoordinatesOfSet(t.costless), w.set.Columns)
+	t.system = policy.NewSystem(w.inCoordinatesOfSet(t.costless), w.set.Columns, !w.force.Sparse)
 	root := &node{region: w.set.Whole(t.system.Rising()), bound: lp.Inf, estimate: lp.Inf}
 	if !w.set.Propagate(root.region) {
 		return nil, fmt.Errorf("%w: the uncertainty set seems to have no vertex", lp.ErrNumerical)

@@ -52,7 +52,7 @@ func (r *Run) blockRays(ctx context.Context) (blocked bool, err error) {
 }
 
 func (r *Run) solveAside(ctx context.Context, p *stages.Problem) (*Run, error) {
-	aside, err := New(ctx, p, r.set, Config{Solvers: r.Solvers, Benders: r.Benders, Gap: rayGap, Seed: r.Seed, Scenarios: r.Master.Scenarios(), Observer: Quiet{}})
+	aside, err := New(ctx, p, r.set, Config{Solvers: r.Solvers, Benders: r.Benders, Gap: rayGap, Seed: r.Seed, Scenarios: r.Master.Scenarios(), Observer: Quiet{}, Force: r.Force})
 	if err != nil {
 		return nil, err
 	}

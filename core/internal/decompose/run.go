@@ -41,6 +41,7 @@ type Config struct {
 	Scenarios [][]float64
 	Plan      []float64
 	Observer  Observer
+	Force     adversary.Force
 }
 
 // form keeps the master as the paper has it wherever that is what is being studied.
@@ -121,7 +122,7 @@ func New(ctx context.Context, p *stages.Problem, set *uncertainty.Set, c Config)
 	if integer := stages.FirstInteger(p.Y); c.Benders && integer >= 0 {
 		return nil, stages.Refuse("Benders cuts come from the duals of the recourse, and recourse variable %q is integer, so there are none; use the method qccg or ccg", p.Y[integer].Name)
 	}
-	a, err := adversary.New(ctx, p, set, c.Solvers, c.Seed)
+	a, err := adversary.New(ctx, p, set, c.Solvers, c.Seed, c.Force)
 	if err != nil {
 		return nil, err
 	}

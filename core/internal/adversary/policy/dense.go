@@ -163,21 +163,18 @@ func (s *System) boundDensely(ctx context.Context, q Request) (out Outcome, stal
 			stalled = out.Cost == nil
 			break
 		}
-		if spread < knob("FINE", 1e-6)*scale && out.Cost != nil {
-			stalled = false
-			break
-		}
 		if spread < 1e-10*scale {
 			break
 		}
-	}
-	if knob("EXIT", 0) > 0 {
-		os.Exit(0)
 	}
 	if knob("TRACE", 0) > 0 {
 		fmt.Fprintf(os.Stderr, "  dense: open %d cols %d steps %d %v stalled %v\n", len(d.open), len(d.chosen), steps, cpuNow()-t0, stalled)
 	}
 	d.describe(&out, q.From)
+	if stalled && out.Cost != nil && !q.From.stalled {
+		// The rule is likely good enough to narrow the region to a few vertices.
+		stalled, out.State.stalled = false, true
+	}
 	return out, stalled, ctx.Err()
 }
 

@@ -33,7 +33,7 @@ func (s *System) fitsDense(region uncertainty.Region) bool {
 
 func (s *System) newLayout() *layout {
 	size := len(s.rows) + 1
-	if size > maxDenseRows || size*size*len(s.slope) > maxDenseEntries || knob("DENSE", 1) == 0 {
+	if size > maxDenseRows || size*size*len(s.slope) > maxDenseEntries {
 		return nil
 	}
 	l := &layout{order: s.minimumDegree(), place: make([]int32, len(s.rows))}

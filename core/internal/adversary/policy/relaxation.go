@@ -71,8 +71,8 @@ type State struct {
 	// chosen and prices are the columns and the vector that the interior-point method starts from.
 	chosen []int32
 	prices []float64
-	// sparse says that the interior-point method has stalled, in this region or one around it.
-	sparse bool
+	// stalled says that it has stalled once, in this region or one around it, and sparse that it is given up.
+	stalled, sparse bool
 }
 
 // relaxation is the LP of one region. Its columns are z, then π, then products.

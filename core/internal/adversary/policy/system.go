@@ -69,7 +69,7 @@ type column struct {
 }
 
 // NewSystem takes the recourse over. box holds every z.
-func NewSystem(r *Recourse, box []sdk.Column) *System {
+func NewSystem(r *Recourse, box []sdk.Column, mayBeDense bool) *System {
 	for presolve(r, box) {
 	}
 	s := &System{constant: r.Offset, slope: r.Slope}
@@ -85,7 +85,9 @@ func NewSystem(r *Recourse, box []sdk.Column) *System {
 			s.addRow(r, place, i, original.Upper, -1)
 		}
 	}
-	s.layout = s.newLayout()
+	if mayBeDense {
+		s.layout = s.newLayout()
+	}
 	return s
 }
 
