@@ -13,7 +13,7 @@ need() {
 }
 
 ldconfig -p 2>/dev/null | grep -q 'libglpk\.so\.40' || need libglpk40 "GLPK tests"
-has chromium || has chromium-browser || has google-chrome || need chromium "tests of the HTML report"
+has chromium || need chromium "tests of the HTML report"
 { has sbatch && has slurmctld && has slurmd; } || need slurm-wlm "Slurm tests"
 has munged || need munge "Slurm tests"
 has ip || need iproute2 "Slurm tests"

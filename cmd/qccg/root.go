@@ -57,6 +57,7 @@ Exit codes: 0 finished as asked; 1 failure; 2 bad input or settings;
 	root.SetFlagErrorFunc(explainFlagError)
 	root.AddCommand(commands()...)
 	addCompletion(root)
+	refuseUnknownHelpTopics(root)
 	blameUserForArguments(root)
 	return root
 }
@@ -70,14 +71,36 @@ func blameUserForArguments(cmd *cobra.Command) {
 	}
 	if check := cmd.Args; check != nil {
 		cmd.Args = func(cmd *cobra.Command, args []string) error {
-			if err := check(cmd, args); err != nil {
-				return badInputf("wrong arguments %q: %v; the usage is: %s", args, err, cmd.UseLine())
+			err := check(cmd, args)
+			switch {
+			case err == nil:
+				return nil
+			case len(args) == 0:
+				return badInputf("an argument is missing; the usage is: %s", cmd.UseLine())
 			}
-			return nil
+			return badInputf("wrong arguments %q: %v; the usage is: %s", args, err, cmd.UseLine())
 		}
 	}
 	for _, child := range cmd.Commands() {
 		blameUserForArguments(child)
+	}
+}
+
+// refuseUnknownHelpTopics keeps "qccg help WORD" from answering any word with the general help.
+func refuseUnknownHelpTopics(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	help, _, _ := root.Find([]string{"help"})
+	help.Example = "  qccg help solve"
+	help.RunE = func(_ *cobra.Command, args []string) error {
+		topic, rest, err := root.Find(args)
+		if err != nil {
+			return badInput(err)
+		}
+		if !topic.HasSubCommands() {
+			rest = nil
+		}
+		topic.InitDefaultHelpFlag()
+		return helpOrUnknownCommand(topic, rest)
 	}
 }
 

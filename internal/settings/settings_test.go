@@ -185,6 +185,7 @@ func TestRefusals(t *testing.T) {
 		{"```yaml\ngap: 0.1", "", "config.yaml:1: not valid YAML"},
 		{"recourse: *ship", "", "put patterns in quotes"},
 		{"", "--config=absent.yaml", "absent.yaml: no such file"},
+		{"", "--checkpoint=-", "the name of a file"},
 		{"", "--seed=-1", "--seed: seed must be"},
 		{"", "--time-limit=-5s", "time_limit must be"},
 		{"", "--time-limit=1e30", "time_limit must be"},

@@ -68,7 +68,9 @@ func isName(word string) bool {
 
 func path(to *string) parser {
 	return parser{one: func(word string) error {
-		*to = word
+		if *to = word; word == "-" {
+			return mustBe("the name of a file", word)
+		}
 		return nil
 	}}
 }
