@@ -28,6 +28,7 @@ func commands() []*cobra.Command {
 
 		// Instances and QUBOs.
 		newGenerateCommand(),
+		newEncodeCommand(),
 		newSampleCommand(),
 
 		// The installation.

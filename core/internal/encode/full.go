@@ -199,7 +199,7 @@ func (f *Full) checkGrid(grid []axis) error {
 func (f *Full) checkSize(bits, couplings int) error {
 	const cure = "use fewer bits for each variable, or the encoding reduced"
 	if limit := f.sampler.Traits.MaxVariables; limit > 0 && bits > limit {
-		return &SamplerError{fmt.Errorf("%w: the full encoding needs at least %d bits, and the sampler takes %d; %s", sdk.ErrTooLarge, bits, limit, cure)}
+		return &SamplerError{fmt.Errorf("%w: the full encoding needs at least %d bits, and the limit is %d; %s", sdk.ErrTooLarge, bits, limit, cure)}
 	}
 	if limit := min(mostCouplings, int(qubofile.AvailableMemory()/couplingBytes)); couplings > limit {
 		return &SamplerError{fmt.Errorf("%w: the full encoding needs at least %d couplings, and there is room for %d; %s", sdk.ErrTooLarge, couplings, limit, cure)}

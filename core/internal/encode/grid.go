@@ -17,16 +17,25 @@ func (f *Full) grid(ranges []interval) []axis {
 			lower, upper := wholeBounds(r.lower, r.upper)
 			grid[j] = axis{lower, 1, max(0, upper-lower)}
 		} else {
-			grid[j] = f.continuousAxis(c, r)
+			grid[j] = f.continuousAxis(c, r, f.step(j))
 		}
 	}
 	return grid
 }
 
+// step is the user's step in a column's units, or 0. The master may count η in multiples of its cost.
+func (f *Full) step(j int) float64 {
+	m := f.value.master
+	if cost := m.Problem.Columns[j].Cost; m.ColumnKinds[j] == Epigraph && cost > 0 {
+		return f.options.Step / cost
+	}
+	return f.options.Step
+}
+
 // continuousAxis covers a range with the finest step that the bits allow. A
 // derived step is a power of two, so that whole numbers lie on any grid that is fine enough.
-func (f *Full) continuousAxis(c sdk.Column, r interval) axis {
-	width, step, limit := r.upper-r.lower, f.options.Step, math.Inf(1)
+func (f *Full) continuousAxis(c sdk.Column, r interval, step float64) axis {
+	width, limit := r.upper-r.lower, math.Inf(1)
 	if step == 0 || f.options.Bits > 0 {
 		limit = math.Exp2(float64(min(cmp.Or(f.options.Bits, defaultBits), mostBits))) - 1
 	}

@@ -63,6 +63,12 @@ type Annealer interface {
 	Close()
 }
 
+// Encoder is an Annealer that can show its QUBO. It needs no sampler for that.
+type Encoder interface {
+	Annealer
+	Encode(ctx context.Context, m *Master) (*Encoded, error)
+}
+
 // Outcome is what annealing one master gave.
 type Outcome struct {
 	// Candidates are distinct feasible points, the best first. There may be none.

@@ -28,10 +28,10 @@ func (f *Full) cutoff(ctx context.Context, attempt int) (float64, error) {
 		return 0, err
 	}
 	scale, grid := math.Abs(m.Bound), 0.0
-	for _, c := range m.Problem.Columns {
+	for j, c := range m.Problem.Columns {
 		scale += math.Abs(c.Cost)
 		if !c.Integer {
-			grid += f.options.Step * math.Abs(c.Cost)
+			grid += f.step(j) * math.Abs(c.Cost)
 		}
 	}
 	if len(known.Candidates) == 0 {

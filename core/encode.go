@@ -1,0 +1,175 @@
+package core
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/qccg/qccg/core/internal/decompose"
+	"github.com/qccg/qccg/core/internal/encode"
+	"github.com/qccg/qccg/core/internal/stages"
+	"github.com/qccg/qccg/core/internal/uncertainty"
+	"github.com/qccg/qccg/core/model"
+	"github.com/qccg/qccg/sdk"
+)
+
+// Encoded is a master as a QUBO, with the map from its bits to variables.
+type Encoded struct {
+	FormatVersion int       `json:"format_version"`
+	QUBO          *sdk.QUBO `json:"-"`
+	Encoding      Encoding  `json:"encoding"`
+	Iteration     int       `json:"iteration"`
+	// Maximize says that an energy stands for the negative of the model's objective.
+	Maximize bool `json:"maximize"`
+	// Offset is the QUBO's constant, which its file formats hold only in a comment.
+	Offset float64 `json:"offset"`
+	// Variables are the master's, as far as the bits decide them.
+	Variables []Expansion `json:"variables"`
+	// Slacks are named after their rows, and have the origin 0.
+	Slacks []Expansion `json:"slacks"`
+}
+
+// Expansion is one quantity of a master: Origin + Σ Weights[k]·bit[Bits[k]].
+type Expansion struct {
+	Name string `json:"name"`
+	// Part is "first_stage", "epigraph" or "recourse".
+	Part    string    `json:"part"`
+	Origin  float64   `json:"origin"`
+	Bits    []int     `json:"bits"`
+	Weights []float64 `json:"weights"`
+}
+
+// Encode returns the QUBO of the master that the plain, exact loop meets in an
+// iteration, counted from 1. It has at most maxBits bits, unless that is zero.
+// No sampler is needed. Bad input gives an error that wraps [ErrInput].
+func Encode(ctx context.Context, m *model.Model, o Options, iteration, maxBits int) (*Encoded, error) {
+	p, err := prepare(m, &o)
+	switch {
+	case err != nil:
+		return nil, err
+	case iteration < 1 || maxBits < 0:
+		return nil, stages.Refuse("iterations count from 1, and a limit on the bits cannot be negative")
+	case o.Encoding == NoEncoding:
+		return nil, stages.Refuse("the encoding none makes no QUBO; choose reduced or full")
+	}
+	ctx, cancel := o.limit(ctx)
+	defer cancel()
+	set, err := uncertainty.Analyse(ctx, p, o.Solvers[0])
+	if err != nil {
+		return nil, err
+	}
+	catcher := &masterCatcher{wanted: iteration}
+	run, err := decompose.New(ctx, p, set, decompose.Config{
+		Solvers: o.Solvers, Benders: o.Method == Benders || o.Method == QCBenders, Annealer: catcher,
+		Plain: true, Gap: o.Gap, Seed: o.Seed, Observer: decompose.Quiet{},
+	})
+	if err != nil {
+		return nil, err
+	}
+	defer run.Close()
+	if !run.Master.HasIntegers() {
+		return nil, stages.Refuse("the master has no integer variable, so it is a linear program and is never annealed")
+	}
+	if err := run.Solve(ctx); !errors.Is(err, errCaught) {
+		return nil, catcher.whyMissed(err)
+	}
+	e, err := o.encode(ctx, catcher.master, maxBits)
+	if err != nil {
+		return nil, err
+	}
+	result := &Encoded{FormatVersion: FormatVersion, QUBO: e.QUBO, Encoding: o.Encoding, Iteration: iteration, Maximize: m.Maximize, Offset: e.QUBO.Offset}
+	columns, rows := run.Master.Names()
+	result.name(e, catcher.master, columns, rows)
+	return result, nil
+}
+
+func (o *Options) encode(ctx context.Context, m *encode.Master, maxBits int) (*encode.Encoded, error) {
+	c := encode.Config{Solvers: o.Solvers, Traits: sdk.Traits{MaxVariables: maxBits}}
+	var encoder encode.Encoder = encode.NewReduced(c)
+	if o.Encoding == Full {
+		encoder = encode.NewFull(c, encode.FullOptions(o.Full))
+	}
+	defer encoder.Close()
+	m.Thorough = true
+	e, err := encoder.Encode(ctx, m)
+	switch {
+	case errors.Is(err, sdk.ErrTooLarge):
+		return nil, stages.Refuse("%w", err)
+	case err == nil && len(e.Bits) == 0:
+		return nil, stages.Refuse("the master's bounds leave no variable a choice, so its QUBO has no bits")
+	}
+	return e, err
+}
+
+var errCaught = errors.New("the wanted master has been reached")
+
+// masterCatcher finds no plans, which leaves each master to the solver, and ends the run at the wanted one.
+type masterCatcher struct {
+	wanted, seen int
+	master       *encode.Master
+}
+
+func (c *masterCatcher) Anneal(_ context.Context, m *encode.Master) (encode.Outcome, error) {
+	if c.seen++; c.seen < c.wanted {
+		return encode.Outcome{}, nil
+	}
+	c.master = m
+	return encode.Outcome{}, errCaught
+}
+
+func (*masterCatcher) Close() {}
+
+func (c *masterCatcher) whyMissed(err error) error {
+	switch {
+	case err != nil:
+		return err
+	case c.seen == 0:
+		return stages.Refuse("there is no master to anneal, as the model is infeasible or unbounded")
+	}
+	return stages.Refuse("there is no master to anneal in iteration %d: the last is that of iteration %d", c.wanted, c.seen)
+}
+
+// name groups the bits by what they add to.
+func (r *Encoded) name(e *encode.Encoded, m *encode.Master, columns, rows []string) {
+	variables, slacks := make([]Expansion, len(columns)), make([]Expansion, len(rows))
+	walls := Expansion{Name: "feasibility cuts", Part: encode.Recourse.String()}
+	for i, bit := range e.Bits {
+		x := &walls
+		if bit.Column >= 0 {
+			x = &variables[bit.Column]
+		} else if bit.Row >= 0 {
+			x = &slacks[bit.Row]
+		}
+		x.Bits, x.Weights = append(x.Bits, i), append(x.Weights, bit.Weight)
+	}
+	r.Variables, r.Slacks = []Expansion{}, []Expansion{}
+	for j, x := range variables {
+		if math.IsNaN(e.Origin[j]) {
+			continue
+		}
+		x.Name, x.Part, x.Origin = columns[j], m.ColumnKinds[j].String(), e.Origin[j]+0
+		if x.Bits == nil {
+			x.Bits, x.Weights = []int{}, []float64{}
+		}
+		if m.ColumnKinds[j] == encode.Epigraph {
+			x.rescale("eta", m.Problem.Columns[j].Cost)
+		}
+		r.Variables = append(r.Variables, x)
+	}
+	for i, x := range slacks {
+		if x.Name, x.Part = rows[i], m.RowKinds[i].String(); x.Bits != nil {
+			r.Slacks = append(r.Slacks, x)
+		}
+	}
+	if walls.Bits != nil {
+		r.Slacks = append(r.Slacks, walls)
+	}
+}
+
+// rescale gives η in the objective's units, where the master counts it in multiples of its cost.
+func (x *Expansion) rescale(name string, factor float64) {
+	x.Name, x.Origin = name, x.Origin*factor
+	for k := range x.Weights {
+		x.Weights[k] *= factor
+	}
+}
