@@ -21,7 +21,8 @@ import (
 //go:embed templates
 var templates embed.FS
 
-const sdkFolder = "qccg-sdk"
+// sdkFolder has no hyphen: pip would take that for a version, and cache the copy for good.
+const sdkFolder = "sdk"
 
 // sdkModules are those of which the Go SDK compiles a package.
 const sdkModules = `github.com/fatih/color github.com/golang/protobuf github.com/hashicorp/go-hclog
