@@ -109,6 +109,21 @@ func (a *Adversary) Cost(ctx context.Context, x, u []float64) (float64, error) {
 	return scenarios[0].Value, nil
 }
 
+// Multipliers returns the dual values, or the ray, that came with a scenario, one
+// for each of the problem's scenario rows. There may be none.
+func (a *Adversary) Multipliers(s *Scenario) []float64 {
+	if len(s.prices) != len(a.rows) || len(a.rows) == 0 {
+		return nil
+	}
+	multipliers, next := make([]float64, len(a.problem.Rows)), 0
+	for i := range a.problem.Rows {
+		if !a.problem.Rows[i].Static() {
+			multipliers[i], next = s.prices[next], next+1
+		}
+	}
+	return multipliers
+}
+
 // Demand is what is asked of a proof.
 type Demand struct {
 	// Level is the cost above which any scenario will do, and ends the proof.
@@ -179,18 +194,22 @@ func (a *Adversary) prove(ctx context.Context, d Demand) (proof Proof, err error
 	return proof, err
 }
 
-// maxReplies is the most scenarios returned for one plan.
-const maxReplies = 8
+// The most scenarios returned for one plan. Those with no recourse tend to
+// fail for different reasons, so more of them are worth having.
+const (
+	maxReplies    = 8
+	maxInfeasible = 64
+)
 
 // above returns the distinct scenarios beyond a level, the worst first, and remembers them.
 func (a *Adversary) above(scenarios []Scenario, level float64) []Scenario {
 	var kept []Scenario
 	for _, s := range worstFirst(scenarios) {
-		if s.Value > level && len(kept) < maxReplies && !slices.ContainsFunc(kept, func(k Scenario) bool { return uncertainty.Same(k.U, s.U) }) {
+		if s.Value > level && (len(kept) < maxReplies || (s.Value == lp.Inf && len(kept) < maxInfeasible)) && !slices.ContainsFunc(kept, func(k Scenario) bool { return uncertainty.Same(k.U, s.U) }) {
 			kept = append(kept, s)
 		}
 	}
-	for _, s := range slices.Backward(kept) {
+	for _, s := range slices.Backward(kept[:min(len(kept), maxReplies)]) {
 		a.remember(s.Point)
 	}
 	return kept

@@ -27,7 +27,7 @@ type Scenario struct {
 	// slope is a subgradient in u of the cost, or of the infeasibility.
 	slope sdk.Entries
 	y     []float64
-	// prices are the dual values.
+	// prices are the dual values, or the ray.
 	prices []float64
 }
 
@@ -211,7 +211,7 @@ func (w *worker) scenario(point uncertainty.Point, s *sdk.Solution) (Scenario, e
 			result.slope = w.view.slope
 		}
 	case sdk.Infeasible:
-		result.Value, result.slope = lp.Inf, w.slope(s.Ray, 0)
+		result.Value, result.slope, result.prices = lp.Inf, w.slope(s.Ray, 0), s.Ray
 	case sdk.Unbounded:
 		result.Value = math.Inf(-1)
 	case sdk.Limit:

@@ -53,7 +53,36 @@ func (w *worker) search(ctx context.Context, level float64, thorough bool) ([]Sc
 			peaks = distinct(append(peaks, more...))
 		}
 	}
+	if err == nil && len(peaks) > 0 && peaks[0].Value == lp.Inf && thorough {
+		return w.gatherInfeasible(ctx, peaks)
+	}
 	return peaks, err
+}
+
+// gatherInfeasible looks for other ways in which an infeasible plan fails, so
+// that the master can mend them all at once. A ray shows only one.
+func (w *worker) gatherInfeasible(ctx context.Context, peaks []Scenario) ([]Scenario, error) {
+	var points []uncertainty.Point
+	for _, k := range w.random.Perm(len(w.set.Columns))[:min(len(w.set.Columns), maxInfeasible)] {
+		alone, mixed := make([]float64, len(w.set.Columns)), make([]float64, len(w.set.Columns))
+		for n := range mixed {
+			mixed[n] = w.random.NormFloat64()
+		}
+		alone[k], mixed[k] = 1, 10
+		for _, direction := range [][]float64{alone, mixed} {
+			best, err := w.oracle.Along(ctx, direction, sdk.Variant{})
+			if err != nil {
+				return nil, err
+			}
+			points = append(points, best.Point)
+		}
+	}
+	met, err := w.meet(ctx, points)
+	if err != nil {
+		return nil, err
+	}
+	more, err := w.climb(ctx, slices.DeleteFunc(distinct(met), func(s Scenario) bool { return s.Value < lp.Inf }))
+	return distinct(append(peaks, more...)), err
 }
 
 func key(u []float64) string {

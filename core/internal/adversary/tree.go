@@ -83,7 +83,7 @@ func (w *worker) plant(ctx context.Context, level float64) (*tree, error) {
 	pairs, err := w.steps(ctx, peaks[:min(len(peaks), int(knob("PEAKS", 2)))])
 	var samples []policy.Sample
 	for _, peak := range t.worst {
-		if peak.prices != nil {
+		if len(peak.prices) > 0 && peak.Value < lp.Inf {
 			samples = append(samples, policy.Sample{Prices: peak.prices})
 		}
 	}

@@ -69,14 +69,14 @@ func (r *Run) challenge(ctx context.Context, step Step, plan *master.Plan) (beat
 // own rows raise its estimate above such a plan's true cost, so there a scenario
 // need only be worse than those that the master has.
 func (r *Run) challengeRelaxed(ctx context.Context, plan *master.Plan, level float64) (bool, error) {
-	if r.form() == master.Lean {
+	if r.form() == master.Lean && r.Master.TakesBlocks() {
 		level = -lp.Inf
 	}
 	found, err := r.search(ctx, plan, level, false)
 	if err != nil {
 		return false, err
 	}
-	if known := slices.IndexFunc(found, func(s adversary.Scenario) bool { return r.Master.Holds(s.U) }); known >= 0 && !r.Benders {
+	if known := slices.IndexFunc(found, func(s adversary.Scenario) bool { return r.Master.Holds(s.U) }); known >= 0 && level == -lp.Inf {
 		found = found[:known]
 	}
 	return r.learn(ctx, plan, found)
@@ -120,19 +120,20 @@ func (r *Run) prove(ctx context.Context, plan *master.Plan, demand adversary.Dem
 // learn adds the worst of the scenarios to the master, and reports whether any was new.
 func (r *Run) learn(ctx context.Context, plan *master.Plan, scenarios []adversary.Scenario) (beaten bool, err error) {
 	defer clock(&r.now.Master)()
-	room := int(knob("ADD", 2))
-	if r.Benders {
-		room = len(scenarios)
-	}
+	blocks := int(knob("ADD", 2))
 	for _, s := range scenarios {
-		added, err := r.Master.Add(ctx, s.U, plan)
-		if err != nil {
-			return beaten, err
-		}
-		if added {
-			if beaten, room = true, room-1; room == 0 {
-				break
+		var added bool
+		cut := master.Cut{U: s.U, Multipliers: r.adversary.Multipliers(&s), Ray: s.Value == lp.Inf}
+		switch {
+		case blocks > 0:
+			if added, err = r.Master.Add(ctx, cut, plan); added {
+				blocks--
 			}
+		case r.Master.TakesCuts() && (cut.Ray || !r.Master.TakesBlocks()):
+			added, err = r.Master.AddCut(ctx, cut, plan)
+		}
+		if beaten = beaten || added; err != nil {
+			return beaten, err
 		}
 	}
 	if beaten {

@@ -153,7 +153,7 @@ func (r *Run) seed(ctx context.Context) error {
 	}
 	for _, u := range scenarios {
 		r.adversary.Remember(u)
-		if _, err := r.Master.Add(ctx, u, nil); err != nil {
+		if _, err := r.Master.Add(ctx, master.Cut{U: u}, nil); err != nil {
 			return err
 		}
 	}

@@ -20,8 +20,12 @@ type block struct {
 	links []link
 }
 
+func (m *Master) hasBlock(u []float64) bool {
+	return slices.ContainsFunc(m.blocks, func(b block) bool { return uncertainty.Same(b.u, u) })
+}
+
 func (m *Master) addBlock(u []float64) bool {
-	if slices.ContainsFunc(m.blocks, func(b block) bool { return uncertainty.Same(b.u, u) }) {
+	if m.hasBlock(u) {
 		return false
 	}
 	p, number := m.problem, len(m.blocks)+1
@@ -46,6 +50,7 @@ func (m *Master) addBlock(u []float64) bool {
 		b.links = findLinks(alone, len(p.X))
 	}
 	m.blocks = append(m.blocks, b)
+	m.record(u)
 	return true
 }
 

@@ -18,7 +18,6 @@ func WithScenarios(p *stages.Problem, solvers []sdk.Solver, scenarios [][]float6
 	m := New(p, solvers, Lean)
 	for _, u := range scenarios {
 		m.addBlock(u)
-		m.record(u)
 	}
 	return m
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/qccg/qccg/core/internal/encode"
 	"github.com/qccg/qccg/core/internal/lp"
@@ -11,11 +12,11 @@ import (
 	"github.com/qccg/qccg/sdk"
 )
 
-// cut is a scenario with multipliers for the rows of its recourse.
-type cut struct {
-	u, multipliers []float64
-	// weight is 1 for an optimality cut, and 0 for a feasibility cut, whose multipliers are a ray.
-	weight float64
+// Cut is a scenario, perhaps with multipliers for the rows that hold in it.
+type Cut struct {
+	U, Multipliers []float64
+	// Ray says that the multipliers show infeasibility, and are not dual values.
+	Ray bool
 }
 
 // subproblem is the recourse at u over the columns x and y, with its costs scaled as η is.
@@ -33,7 +34,16 @@ func (m *Master) subproblem(u []float64) *sdk.Problem {
 	return sub
 }
 
-func (m *Master) addCut(ctx context.Context, u []float64, at *Plan) (bool, error) {
+// AddCut adds a Benders cut, and reports whether that changed the master. It
+// finds its own multipliers if those given are missing or useless.
+func (m *Master) AddCut(ctx context.Context, c Cut, at *Plan) (bool, error) {
+	if m.hasBlock(c.U) {
+		return false, nil
+	}
+	if c.Multipliers != nil && m.insertCut(c, at) {
+		return true, nil
+	}
+	u := c.U
 	sub := m.subproblem(u)
 	if at != nil {
 		for j, value := range at.X {
@@ -47,9 +57,9 @@ func (m *Master) addCut(ctx context.Context, u []float64, at *Plan) (bool, error
 	case err != nil:
 		return false, fmt.Errorf("making a Benders cut: %w", err)
 	case s.Status == sdk.Optimal:
-		return m.insertCut(cut{u, s.Duals, 1}, at), nil
+		return m.insertCut(Cut{u, s.Duals, false}, at), nil
 	case s.Status == sdk.Infeasible:
-		return m.insertCut(cut{u, s.Ray, 0}, at), nil
+		return m.insertCut(Cut{u, s.Ray, true}, at), nil
 	}
 	return false, nil
 }
@@ -59,31 +69,49 @@ func (m *Master) addCut(ctx context.Context, u []float64, at *Plan) (bool, error
 //	weight·η ≥ π·sides + (the least that y's reduced costs can add) + (x's reduced costs)·x,
 //
 // unless the plan meets it already.
-func (m *Master) insertCut(c cut, at *Plan) bool {
+func (m *Master) insertCut(c Cut, at *Plan) bool {
 	const roundOff, violated = 1e-12, 1e-8
-	sub, n := m.subproblem(c.u), len(m.problem.X)
+	sub, n, weight := m.subproblem(c.U), len(m.problem.X), 1.0
+	if c.Ray {
+		weight = 0
+	}
 	for j := range n {
 		sub.Columns[j].Lower, sub.Columns[j].Upper = 0, 0
 	}
-	row := sdk.Row{Lower: lp.DualBound(sub, c.multipliers, nil, c.weight), Upper: lp.Inf}
-	_, reduced, size := lp.Lagrangian(sub, c.multipliers, c.weight)
+	row := sdk.Row{Lower: lp.DualBound(sub, c.Multipliers, nil, weight), Upper: lp.Inf}
+	_, reduced, size := lp.Lagrangian(sub, c.Multipliers, weight)
 	for j := range n {
 		if math.Abs(reduced[j]) > roundOff*size[j] {
 			row.Add(j, -reduced[j])
 		}
 	}
 	kind := encode.Epigraph
-	if c.weight == 0 {
+	if weight == 0 {
 		kind = encode.Recourse
 		stages.Normalise(&row)
 	}
-	if math.IsInf(row.Lower, 0) || (at != nil && row.Dot(at.X)+c.weight*at.Recourse/m.scale >= row.Lower-violated) {
+	if math.IsInf(row.Lower, 0) || (at != nil && row.Dot(at.X)+weight*at.Recourse/m.scale >= row.Lower-violated) {
 		return false
 	}
-	if c.weight != 0 {
-		row.Add(n, c.weight)
+	if weight != 0 {
+		row.Add(n, weight)
 	}
+	if m.isRepeat(&row) {
+		return false
+	}
+	m.record(c.U)
 	m.cuts = append(m.cuts, c)
 	m.addRow(row, label{kind: kind, number: len(m.cuts)})
 	return true
+}
+
+// isRepeat reports whether one of the latest rows says as much. Scenarios that
+// beat the same plan often do so for the same reason.
+func (m *Master) isRepeat(row *sdk.Row) bool {
+	const latest, same = 64, 1e-12
+	near := func(a, b float64) bool { return math.Abs(a-b) <= same*math.Abs(a) }
+	rows := m.lp.Whole.Problem.Rows
+	return slices.ContainsFunc(rows[max(0, len(rows)-latest):], func(other sdk.Row) bool {
+		return (other.Lower > row.Lower || near(row.Lower, other.Lower)) && slices.Equal(other.Index, row.Index) && slices.EqualFunc(row.Value, other.Value, near)
+	})
 }

@@ -34,7 +34,7 @@ type Master struct {
 	// scenarios are all that any bound has rested on.
 	scenarios [][]float64
 	blocks    []block
-	cuts      []cut
+	cuts      []Cut
 	rowLabels []label
 }
 
@@ -46,7 +46,8 @@ const (
 	// Blocks is a copy of the recourse for each scenario, as the paper has it.
 	Blocks Form = iota
 	// Lean is Blocks with columns priced in as they are needed, and with rows
-	// that tighten the relaxation. It has the same optimum.
+	// that tighten the relaxation. Each block slows every LP after it, so once
+	// the master is large, further scenarios come as cuts.
 	Lean
 	// Cuts is Benders cuts.
 	Cuts
@@ -91,18 +92,22 @@ func (m *Master) addRow(row sdk.Row, l label) int {
 	return m.lp.AddRow(row)
 }
 
-// Add makes the master respect a scenario, and reports whether that changed it.
-// A Benders cut is taken at the plan, or where Q is least if that is nil.
-func (m *Master) Add(ctx context.Context, u []float64, at *Plan) (added bool, err error) {
-	if m.form == Cuts {
-		added, err = m.addCut(ctx, u, at)
-	} else {
-		added = m.addBlock(u)
+// Add makes the master respect a scenario, at least at the plan, and reports
+// whether that changed it. Without a plan a cut is taken where Q is least.
+func (m *Master) Add(ctx context.Context, c Cut, at *Plan) (added bool, err error) {
+	if m.TakesBlocks() {
+		return m.addBlock(c.U), nil
 	}
-	if added {
-		m.record(u)
-	}
-	return added, err
+	return m.AddCut(ctx, c, at)
+}
+
+// TakesCuts reports whether [Master.AddCut] may be used.
+func (m *Master) TakesCuts() bool { return m.form != Blocks }
+
+// TakesBlocks reports whether the next scenario would get a copy of the recourse.
+func (m *Master) TakesBlocks() bool {
+	leanBlocks, leanRows := int(knob("BLOCKS", 3)), int(knob("ROWS", 800))
+	return m.form == Blocks || (m.form == Lean && (len(m.blocks) < leanBlocks || (len(m.blocks)+1)*len(m.problem.Rows) <= leanRows))
 }
 
 func (m *Master) record(u []float64) {
@@ -124,9 +129,6 @@ func (m *Master) Adopt(recession *Master) {
 	}
 	for _, c := range recession.cuts {
 		m.insertCut(c, nil)
-	}
-	for _, u := range recession.scenarios {
-		m.record(u)
 	}
 }
 
