@@ -133,6 +133,9 @@ type Demand struct {
 	// Regions, unless zero, ends the proof after that many regions, with a
 	// looser bound. Another proof for the same plan goes on from there.
 	Regions int
+	// Aside leaves the first solver to other work, and ends the proof, as Regions
+	// does, once it is closed. It is nil for a proof that has all the solvers.
+	Aside <-chan struct{}
 	// Progress, unless nil, is told of the regions done and the bound so far.
 	Progress func(regions int, bound float64)
 }

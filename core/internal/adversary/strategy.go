@@ -138,5 +138,8 @@ func (a *Adversary) String() string {
 	return fmt.Sprintf("enumeration of %d scenarios", a.count())
 }
 
+// CanProveAside reports whether a proof is long, and has a solver to itself beside the master's.
+func (a *Adversary) CanProveAside() bool { return a.kind == Policies && len(a.workers) > 1 }
+
 // Exhaustive reports whether a search costs as much as a proof, and is one.
 func (a *Adversary) Exhaustive() bool { return !a.climbs }

@@ -48,11 +48,16 @@ type tree struct {
 
 // branch proves by affine policies, going on from where the last proof of this plan stopped.
 func (a *Adversary) branch(ctx context.Context, d Demand) (Proof, error) {
+	workers := a.workers
+	if d.Aside != nil {
+		workers = workers[1:]
+	}
 	if a.tree == nil {
-		var err error
-		if a.tree, err = a.workers[0].plant(ctx, d.Level); err != nil {
+		planted, err := workers[0].plant(ctx, d.Level)
+		if err != nil {
 			return Proof{}, err
 		}
+		a.tree = planted
 	}
 	t := a.tree
 	if t.demand = d; d.Regions > 0 {
@@ -60,7 +65,7 @@ func (a *Adversary) branch(ctx context.Context, d Demand) (Proof, error) {
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	defer context.AfterFunc(ctx, t.wake)()
-	for n, w := range a.workers {
+	for n, w := range workers {
 		group.Go(func() error { return w.work(ctx, t, n) })
 	}
 	err := group.Wait()
@@ -150,6 +155,15 @@ func (w *worker) steps(ctx context.Context, peaks []Scenario) (pairs [][2]policy
 	return pairs, nil
 }
 
+func (d *Demand) enough(regions int) bool {
+	select {
+	case <-d.Aside:
+		return true
+	default:
+		return d.Regions > 0 && regions >= d.Regions
+	}
+}
+
 func (t *tree) wake() {
 	t.mu.Lock()
 	defer t.mu.Unlock()
@@ -186,7 +200,7 @@ func (t *tree) next(ctx context.Context, worker int) *node {
 			return done
 		})
 		switch {
-		case worst > t.demand.Level || len(t.open)+len(t.busy) == 0 || (t.demand.Regions > 0 && t.regions >= t.demand.Regions):
+		case worst > t.demand.Level || len(t.open)+len(t.busy) == 0 || t.demand.enough(t.regions):
 			return nil
 		case len(t.open) > worker || (len(t.open) > 0 && len(t.busy) > 0):
 			best := 0

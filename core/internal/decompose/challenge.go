@@ -117,6 +117,36 @@ func (r *Run) prove(ctx context.Context, plan *master.Plan, demand adversary.Dem
 	return proof, errors.Join(err, r.Ledger.Accept(proof))
 }
 
+// proveAside starts on the proof of the best plan while the master is solved,
+// since that plan is likely to be the master's answer. The returned function
+// takes that answer, and pauses the proof or, for another plan, abandons it.
+func (r *Run) proveAside(ctx context.Context) (collect func(*master.Plan) error) {
+	best := r.start()
+	if best == nil || math.IsInf(best.Value, 1) || !r.adversary.CanProveAside() {
+		return func(*master.Plan) error { return nil }
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	pause, done := make(chan struct{}), make(chan struct{})
+	slack := quarter * r.Ledger.Tolerance(best.Value)
+	var proof adversary.Proof
+	var err error
+	go func() {
+		defer close(done)
+		proof, err = r.adversary.Prove(ctx, best.X, adversary.Demand{Level: best.Recourse + slack, Slack: slack, Aside: pause})
+	}()
+	return func(answer *master.Plan) error {
+		defer clock(&r.now.Proof)()
+		defer cancel()
+		if close(pause); answer == nil || !slices.Equal(answer.X, best.X) {
+			cancel()
+		}
+		if <-done; ctx.Err() != nil {
+			err = nil
+		}
+		return errors.Join(err, r.Ledger.Accept(proof))
+	}
+}
+
 // learn adds the worst of the scenarios to the master, and reports whether any was new.
 func (r *Run) learn(ctx context.Context, plan *master.Plan, scenarios []adversary.Scenario) (beaten bool, err error) {
 	defer clock(&r.now.Master)()

@@ -77,12 +77,13 @@ func (r *Run) solveFixed(ctx context.Context) (*master.Plan, Step, error) {
 }
 
 func (r *Run) solveExact(ctx context.Context) (*master.Plan, Step, error) {
+	collect := r.proveAside(ctx)
+	var plan *master.Plan
 	s, err := r.exactBound(ctx, r.start())
-	if err != nil || s.Status != sdk.Optimal {
-		return nil, finished, err
+	if err == nil && s.Status == sdk.Optimal {
+		plan, err = r.preferBest(ctx, s.Plan)
 	}
-	plan, err := r.preferBest(ctx, s.Plan)
-	return plan, Exact, err
+	return plan, finished, errors.Join(err, collect(plan))
 }
 
 func (r *Run) exactBound(ctx context.Context, start *master.Plan) (master.Solution, error) {

@@ -64,6 +64,12 @@ func (s *Sifted) AddRow(row sdk.Row) int {
 	return s.Active.AddRow(active)
 }
 
+// DropRow lifts both sides of a row. It keeps its place, so the basis stays warm.
+func (s *Sifted) DropRow(i int) {
+	s.Whole.SetRowBounds(i, -Inf, Inf)
+	s.Active.SetRowBounds(i, -Inf, Inf)
+}
+
 // Origins gives, for each active column, its index in the whole LP.
 func (s *Sifted) Origins() []int32 { return s.origin }
 

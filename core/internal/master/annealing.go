@@ -18,7 +18,7 @@ const evenShare = 0.2
 func (m *Master) ForAnnealing(relaxed *Solution) *encode.Master {
 	whole := m.lp.Whole.Problem
 	e := &encode.Master{
-		Problem: whole, Relaxed: relaxed.raw.Point, Bound: relaxed.raw.Objective, Duals: relaxed.raw.Duals,
+		Problem: whole, Revision: m.retired, Relaxed: relaxed.raw.Point, Bound: relaxed.raw.Objective, Duals: relaxed.raw.Duals,
 		ColumnKinds: slices.Repeat([]encode.Kind{encode.Recourse}, len(whole.Columns)),
 	}
 	if basis, active := relaxed.raw.Basis, m.lp.Origins(); len(basis) == len(active)+len(whole.Rows) {

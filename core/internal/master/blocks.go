@@ -16,6 +16,10 @@ type block struct {
 	u []float64
 	// first is the column of its first y, and epigraph the row in which it holds η up.
 	first, epigraph int
+	// rows are all of its rows.
+	rows []int
+	// idle counts the latest solves, in a row, in which none of them had a price.
+	idle int
 	// links are those that are not yet rows.
 	links []link
 }
@@ -28,13 +32,13 @@ func (m *Master) addBlock(u []float64) bool {
 	if m.hasBlock(u) {
 		return false
 	}
-	p, number := m.problem, len(m.blocks)+1
+	p, number := m.problem, len(m.blocks)+m.retired+1
 	b := block{u: u, first: len(m.lp.Whole.Problem.Columns)}
 	for j, column := range stages.Columns(p.Y) {
 		m.lp.AddColumn(column, m.wanted != nil && !m.wanted[j])
 	}
 	for i := range p.Rows {
-		m.addRow(scenarioRow(&p.Rows[i], u, b.first), label{encode.Recourse, p.Rows[i].Name, number})
+		b.rows = append(b.rows, m.addRow(scenarioRow(&p.Rows[i], u, b.first), label{encode.Recourse, p.Rows[i].Name, number}))
 	}
 	constant, x, y := p.Objective.InScenario(u)
 	epigraph := sdk.Row{Lower: constant / m.scale, Upper: lp.Inf}
@@ -42,7 +46,7 @@ func (m *Master) addBlock(u []float64) bool {
 	stages.Append(&epigraph.Entries, x, 0, -1/m.scale)
 	stages.Append(&epigraph.Entries, y, b.first, -1/m.scale)
 	b.epigraph = m.addRow(epigraph, label{kind: encode.Epigraph, number: number})
-	if m.form == Lean {
+	if b.rows = append(b.rows, b.epigraph); m.form == Lean {
 		alone := m.subproblem(u)
 		for _, row := range p.PlanRows {
 			alone.Rows = append(alone.Rows, sdk.Row{Lower: row.Lower, Upper: row.Upper, Entries: row.X})
@@ -90,4 +94,30 @@ func (m *Master) noteUse(point []float64) {
 			m.wanted[j] = m.wanted[j] || point[b.first+j] != 0
 		}
 	}
+}
+
+func (m *Master) noteIdle(duals []float64) {
+	for n := range m.blocks {
+		b := &m.blocks[n]
+		if b.idle++; slices.ContainsFunc(b.rows, func(i int) bool { return duals[i] != 0 }) {
+			b.idle = 0
+		}
+	}
+}
+
+// retireIdle drops the blocks of a lean master that have long played no part.
+// Bounds that were proven with them stay true, and the adversary brings back a
+// scenario that matters again. The total is limited, so that cannot go on for ever.
+func (m *Master) retireIdle() {
+	idleSolves, maxRetired := int(knob("IDLES", 3)), int(knob("RETIRED", 16))
+	m.blocks = slices.DeleteFunc(m.blocks, func(b block) bool {
+		if m.form != Lean || b.idle < idleSolves || m.retired == maxRetired {
+			return false
+		}
+		for _, i := range b.rows {
+			m.lp.DropRow(i)
+		}
+		m.retired++
+		return true
+	})
 }

@@ -139,7 +139,7 @@ func (m *Master) tighten(s *sdk.Solution) (added bool) {
 			y := s.Point[b.first+int(l.column)]
 			broken := y > l.low && l.violation(y, s.Point[l.binary]) > knob("VIOL", 0.02)
 			if broken {
-				m.addRow(l.row(b.first), label{kind: encode.Recourse, number: n + 1})
+				b.rows = append(b.rows, m.addRow(l.row(b.first), label{kind: encode.Recourse}))
 				added = true
 			}
 			return broken

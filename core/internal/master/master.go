@@ -34,6 +34,7 @@ type Master struct {
 	// scenarios are all that any bound has rested on.
 	scenarios [][]float64
 	blocks    []block
+	retired   int
 	cuts      []Cut
 	rowLabels []label
 }
@@ -95,7 +96,7 @@ func (m *Master) addRow(row sdk.Row, l label) int {
 // Add makes the master respect a scenario, at least at the plan, and reports
 // whether that changed it. Without a plan a cut is taken where Q is least.
 func (m *Master) Add(ctx context.Context, c Cut, at *Plan) (added bool, err error) {
-	if m.TakesBlocks() {
+	if m.retireIdle(); m.TakesBlocks() {
 		return m.addBlock(c.U), nil
 	}
 	return m.AddCut(ctx, c, at)
@@ -106,7 +107,7 @@ func (m *Master) TakesCuts() bool { return m.form != Blocks }
 
 // TakesBlocks reports whether the next scenario would get a copy of the recourse.
 func (m *Master) TakesBlocks() bool {
-	leanBlocks, leanRows := int(knob("BLOCKS", 3)), int(knob("ROWS", 800))
+	leanBlocks, leanRows := int(knob("BLOCKS", 3)), int(knob("ROWS", 500))
 	return m.form == Blocks || (m.form == Lean && (len(m.blocks) < leanBlocks || (len(m.blocks)+1)*len(m.problem.Rows) <= leanRows))
 }
 

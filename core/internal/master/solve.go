@@ -65,6 +65,9 @@ func (m *Master) solution(s sdk.Solution, proves bool) Solution {
 // Relax solves the master's LP relaxation.
 func (m *Master) Relax(ctx context.Context) (Solution, error) {
 	s, err := m.relax(ctx, nil, int(knob("ROOTROUNDS", 10)), func(float64) bool { return false })
+	if err == nil && s.Status == sdk.Optimal {
+		m.noteIdle(s.Duals)
+	}
 	return m.solution(s, err == nil), err
 }
 
@@ -91,6 +94,9 @@ func (m *Master) relax(ctx context.Context, bounds []sdk.Bounds, rounds int, eno
 // WithIntegersOf returns the best plan that has the integers of x, or nil.
 func (m *Master) WithIntegersOf(ctx context.Context, x []float64, gap float64) (*Plan, error) {
 	s, err := m.fixed(ctx, x, gap)
+	if err == nil && len(s.Duals) > 0 {
+		m.noteIdle(s.Duals)
+	}
 	return m.solution(s, false).Plan, err
 }
 
