@@ -50,7 +50,7 @@ def main() -> None:
     parser.add_argument("cases", nargs="*", default=["location/", "general/unit-commitment"], help="prefixes of files")
     parser.add_argument("--seed", default="0")
     parser.add_argument("--time-limit", default="10m", help="for each run")
-    args = parser.parse_args()
+    args = parser.parse_intermixed_args()
     flags = ["--json", "--certify", "relaxation", "--threads", "1", "--seed", args.seed, "--time-limit", args.time_limit]
     print(f"| Model | {' | '.join(WAYS)} |\n|---|{'--:|' * len(WAYS)}")
     for file, optimum in optima(args.cases).items():

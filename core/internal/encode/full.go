@@ -28,7 +28,8 @@ const (
 	defaultBits    = 10
 	defaultRetries = 3
 	fullReads      = 32
-	fullSweeps     = 250
+	// With repair only a sample's integers count, and short anneals give more kinds of them.
+	repairedSweeps, strictSweeps = 40, 1000
 	// mostBits is the longest expansion that float64 holds exactly.
 	mostBits = 52
 	// fullUnits and exactUnits are as rowUnits, with a derived step and with a given one.
@@ -61,7 +62,10 @@ func (f *Full) Anneal(ctx context.Context, m *Master) (Outcome, error) {
 	f.value.use(m, newLattice(m.Problem))
 	var out Outcome
 	var e *Encoded
-	encodedFor := math.NaN()
+	encodedFor, sweeps := math.NaN(), repairedSweeps
+	if f.options.NoRepair {
+		sweeps = strictSweeps
+	}
 	for attempt := 0; len(out.Candidates) == 0 && attempt <= cmp.Or(f.options.Retries, defaultRetries); attempt++ {
 		cutoff, err := f.cutoff(ctx, attempt)
 		if err == nil && cutoff != encodedFor {
@@ -69,7 +73,7 @@ func (f *Full) Anneal(ctx context.Context, m *Master) (Outcome, error) {
 			encodedFor = cutoff
 		}
 		if err == nil {
-			err = f.attempt(ctx, e, fullSweeps<<min(attempt, 3), &out)
+			err = f.attempt(ctx, e, sweeps<<min(attempt, 3), &out)
 		}
 		if err != nil {
 			return out, err
