@@ -41,7 +41,7 @@ type Master struct {
 	Duals []float64
 	Basis []sdk.BasisStatus
 	// Sketch, unless nil, is a far smaller problem that ranks plans much as
-	// Problem does. It has the same integer columns, and the same rows among them.
+	// Problem does. It has the same first stage, which holds all the integers.
 	Sketch *sdk.Problem
 	// Fixed goes with Sketch. It solves Problem's LP within bounds that fix the
 	// integers, on a model that is warm already, and returns a point or a ray.

@@ -69,7 +69,7 @@ func (s *search) options(anchor plan) []option {
 	slices.SortStableFunc(all, func(a, b option) int {
 		return cmp.Or(cmp.Compare(a.toll, b.toll), cmp.Compare(b.pull, a.pull))
 	})
-	room := s.bestValue() - s.master.Bound
+	room := max(0, s.bestValue()-s.master.Bound)
 	if kept := slices.IndexFunc(all, func(o option) bool { return o.toll > room }); kept >= 0 {
 		all = all[:max(kept, 1)]
 	}

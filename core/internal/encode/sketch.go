@@ -36,8 +36,13 @@ func (r *Reduced) searchSketch(ctx context.Context, starts []plan, effort effort
 	m := r.value.master
 	h := &rehearsal{exact: &r.value, rough: valueFunction{solvers: r.value.solvers}, confirmed: map[string]float64{}, out: out}
 	defer h.rough.close()
-	h.rough.use(&Master{Problem: m.Sketch, Relaxed: m.Relaxed, Bound: m.Bound, Thorough: m.Thorough}, newLattice(m.Sketch))
+	h.rough.use(&Master{Problem: m.Sketch, Relaxed: m.Relaxed, Bound: math.Inf(-1), Thorough: m.Thorough}, newLattice(m.Sketch))
 	h.rough.walls = slices.Clone(r.value.walls)
+	for k, row := range r.value.rows {
+		if m.RowKinds[r.value.masterRow[k]] != FirstStage {
+			h.rough.walls = append(h.rough.walls, row) // a scenario's row, or a cut, among the integers
+		}
+	}
 	for range sketchPasses {
 		s := newSearch(&h.rough, &r.sampler, effort, out)
 		s.reduced, s.found, s.solves = reducedCosts(m, r.value.lattice), &Outcome{}, 0
@@ -68,8 +73,10 @@ func (h *rehearsal) rank(ctx context.Context, s *search, starts []plan) ([]posit
 		}
 		walls := len(h.rough.walls)
 		held, err := h.confirm(ctx, s.found.Candidates, 1)
-		if err != nil || held || len(h.rough.walls) == walls {
+		if held {
 			h.rough.master.Bound = h.exact.master.Bound - h.shift
+		}
+		if err != nil || held || len(h.rough.walls) == walls {
 			return ranked, err
 		}
 	}
