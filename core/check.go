@@ -44,7 +44,7 @@ func Check(ctx context.Context, m *model.Model, o Options) (*Summary, error) {
 		Model: m.Name, Maximize: m.Maximize,
 		FirstStage: part(p.X, p.PlanRows), Uncertain: part(p.U, p.SetRows), Recourse: part(p.Y, p.Rows),
 		Uncertainty: affected(p), Set: set.String(), Proof: run.Proof(),
-		Warnings: slices.Concat([]string{}, roleWarnings(p), scalingWarnings(m)),
+		Warnings: slices.Concat([]string{}, roleWarnings(p), unusedWarnings(m), scalingWarnings(m)),
 	}, nil
 }
 
@@ -99,6 +99,30 @@ func roleWarnings(p *stages.Problem) []string {
 	return warnings
 }
 
+// unusedWarnings names the variables that are declared and nothing more, as a misspelt one is.
+func unusedWarnings(m *model.Model) []string {
+	used := make([]bool, len(m.Variables))
+	mark := func(e model.Expression) {
+		for _, t := range e.Terms {
+			used[t.Variable] = true
+		}
+		for _, p := range e.Products {
+			used[p.Parameter], used[p.Variable] = true, true
+		}
+	}
+	mark(m.Objective)
+	for _, row := range m.Rows {
+		mark(row.Expression)
+	}
+	var warnings []string
+	for j, v := range m.Variables {
+		if !used[j] {
+			warnings = append(warnings, fmt.Sprintf("variable %q is in no row and not in the objective; is it misspelt?", v.Name))
+		}
+	}
+	return abridged(warnings, "variables are unused")
+}
+
 func scalingWarnings(m *model.Model) []string {
 	var rows, bounds []string
 	if w := scalingOf(m, m.Objective); w != "" {
@@ -116,7 +140,7 @@ func scalingWarnings(m *model.Model) []string {
 			bounds = append(bounds, fmt.Sprintf("variable %q has the very large bound %g; if it stands for no limit, leave it out", v.Name, bound))
 		}
 	}
-	return append(abridged(rows, "rows"), abridged(bounds, "variables")...)
+	return append(abridged(rows, "rows have a poor scaling"), abridged(bounds, "variables have very large bounds")...)
 }
 
 func scalingOf(m *model.Model, e model.Expression) string {
@@ -146,9 +170,9 @@ func largestFinite(sides ...float64) float64 {
 	return largest
 }
 
-func abridged(warnings []string, noun string) []string {
+func abridged(warnings []string, rest string) []string {
 	if len(warnings) <= maxExamples+1 {
 		return warnings
 	}
-	return append(warnings[:maxExamples], fmt.Sprintf("%d more %s have a poor scaling", len(warnings)-maxExamples, noun))
+	return append(warnings[:maxExamples], fmt.Sprintf("%d more %s", len(warnings)-maxExamples, rest))
 }

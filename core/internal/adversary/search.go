@@ -4,27 +4,20 @@ import (
 	"context"
 	"encoding/binary"
 	"math"
-	"os"
 	"slices"
-	"strconv"
 
 	"github.com/qccg/qccg/core/internal/lp"
 	"github.com/qccg/qccg/core/internal/uncertainty"
 	"github.com/qccg/qccg/sdk"
 )
 
-func knob(name string, value float64) float64 {
-	if v, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
-		return v
-	}
-	return value
-}
-
 // The effort of one search.
 const (
 	maxRecalled = 200
 	maxClimbs   = 12
 	maxSteps    = 30
+	// A round tries the neighbours of one peak.
+	lightRounds, thoroughRounds = 1, 2
 )
 
 // search climbs from the scenarios that hurt earlier plans, then from random
@@ -36,9 +29,9 @@ func (w *worker) search(ctx context.Context, level float64, thorough bool) ([]Sc
 		return nil, err
 	}
 	peaks, err := w.climb(ctx, worstFirst(recalled)[:min(len(recalled), maxClimbs)])
-	rounds := int(knob("LIGHT", 1))
+	rounds := lightRounds
 	if thorough {
-		rounds = int(knob("HEAVY", 3))
+		rounds = thoroughRounds
 	}
 	for round := 0; err == nil && round <= rounds && (len(peaks) == 0 || peaks[0].Value <= level); round++ {
 		var starts []uncertainty.Point
@@ -191,7 +184,7 @@ func (w *worker) randomPoints(ctx context.Context, peaks []Scenario) ([]uncertai
 		}
 		for k := range direction {
 			if guided {
-				direction[k] *= math.Exp(w.random.NormFloat64() * knob("NOISE", 0.5))
+				direction[k] *= math.Exp(w.random.NormFloat64() / 2)
 			} else {
 				direction[k] = w.random.NormFloat64()
 			}

@@ -13,8 +13,12 @@ import (
 	"github.com/qccg/qccg/core/internal/master"
 )
 
-// firstProof is how long a run may go without a proven plan.
-const firstProof = 5 * time.Second
+const (
+	// firstProof is how long a run may go without a proven plan.
+	firstProof = 5 * time.Second
+	// blocksPerRound is the most copies of the recourse that one plan brings.
+	blocksPerRound = 2
+)
 
 // challenge sets the adversary on a plan, and reports whether the master has gained a scenario.
 func (r *Run) challenge(ctx context.Context, step Step, plan *master.Plan) (beaten bool, err error) {
@@ -150,7 +154,7 @@ func (r *Run) proveAside(ctx context.Context) (collect func(*master.Plan) error)
 // learn adds the worst of the scenarios to the master, and reports whether any was new.
 func (r *Run) learn(ctx context.Context, plan *master.Plan, scenarios []adversary.Scenario) (beaten bool, err error) {
 	defer clock(&r.now.Master)()
-	blocks := int(knob("ADD", 2))
+	blocks := blocksPerRound
 	for _, s := range scenarios {
 		var added bool
 		cut := master.Cut{U: s.U, Multipliers: r.adversary.Multipliers(&s), Ray: s.Value == lp.Inf}

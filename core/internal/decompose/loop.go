@@ -115,5 +115,5 @@ func (r *Run) afterSurvival(step Step) (Step, error) {
 func (r *Run) relaxationStalls() bool {
 	const rounds, share = 3, 1e-4
 	n := len(r.Iterations)
-	return n >= rounds && lp.Closed(r.now.Value, r.Iterations[n-rounds].Value, knob("STALLS", share))
+	return n >= rounds && lp.Closed(r.now.Value, r.Iterations[n-rounds].Value, share)
 }

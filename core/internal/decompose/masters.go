@@ -129,6 +129,9 @@ func (r *Run) anneal(ctx context.Context, relaxed *master.Solution) (*master.Pla
 	stop := clock(&r.now.Anneal)
 	outcome, err := r.Annealer.Anneal(ctx, m)
 	stop()
+	if err != nil && outcome.Examined == 0 {
+		outcome.Bits, outcome.BitsByKind = 0, nil // a QUBO was built, but none was annealed
+	}
 	r.now.Annealing = outcome
 	r.Observer.Usage(outcome.Usage)
 	if err != nil {

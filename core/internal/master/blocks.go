@@ -70,7 +70,7 @@ func scenarioRow(row *stages.Row, u []float64, first int) sdk.Row {
 // likelyColumns marks the cheapest few recourse columns of each row, which a new
 // block starts with. It returns nil if that would leave few to rest.
 func likelyColumns(p *stages.Problem) []bool {
-	perRow := int(knob("PERROW", 3))
+	const perRow = 3
 	costs, likely, count := uncertainty.Dense(p.Objective.Y, len(p.Y)), make([]bool, len(p.Y)), 0
 	for i := range p.Rows {
 		columns := slices.Clone(p.Rows[i].Y.Index)
@@ -109,7 +109,7 @@ func (m *Master) noteIdle(duals []float64) {
 // Bounds that were proven with them stay true, and the adversary brings back a
 // scenario that matters again. The total is limited, so that cannot go on for ever.
 func (m *Master) retireIdle() {
-	idleSolves, maxRetired := int(knob("IDLES", 3)), int(knob("RETIRED", 16))
+	const idleSolves, maxRetired = 3, 16
 	m.blocks = slices.DeleteFunc(m.blocks, func(b block) bool {
 		if m.form != Lean || b.idle < idleSolves || m.retired == maxRetired {
 			return false

@@ -130,14 +130,15 @@ func (b *prober) probe(binary int, at float64) []link {
 
 // tighten adds the links that a solution breaks, and reports whether there were any.
 func (m *Master) tighten(s *sdk.Solution) (added bool) {
+	const worthwhile = 0.02
 	for n := range m.blocks {
 		b := &m.blocks[n]
-		if s.Duals[b.epigraph] <= knob("IDLE", 0) {
+		if s.Duals[b.epigraph] <= 0 {
 			continue
 		}
 		b.links = slices.DeleteFunc(b.links, func(l link) bool {
 			y := s.Point[b.first+int(l.column)]
-			broken := y > l.low && l.violation(y, s.Point[l.binary]) > knob("VIOL", 0.02)
+			broken := y > l.low && l.violation(y, s.Point[l.binary]) > worthwhile
 			if broken {
 				b.rows = append(b.rows, m.addRow(l.row(b.first), label{kind: encode.Recourse}))
 				added = true

@@ -10,6 +10,12 @@ import (
 	"github.com/qccg/qccg/sdk"
 )
 
+const (
+	// The rounds of links at the root and in a leaf, and the relative gain below which they end.
+	rootRounds, nodeRounds = 10, 1
+	tail                   = 1e-5
+)
+
 // Plan is a first stage, and what the master expects of it.
 type Plan struct {
 	X []float64
@@ -64,7 +70,7 @@ func (m *Master) solution(s sdk.Solution, proves bool) Solution {
 
 // Relax solves the master's LP relaxation.
 func (m *Master) Relax(ctx context.Context) (Solution, error) {
-	s, err := m.relax(ctx, nil, int(knob("ROOTROUNDS", 10)), func(float64) bool { return false })
+	s, err := m.relax(ctx, nil, rootRounds, func(float64) bool { return false })
 	if err == nil && s.Status == sdk.Optimal {
 		m.noteIdle(s.Duals)
 	}
@@ -84,7 +90,7 @@ func (m *Master) relax(ctx context.Context, bounds []sdk.Bounds, rounds int, eno
 			return s, err
 		}
 		m.noteUse(s.Point)
-		if rounds == 0 || enough(s.Bound) || lp.Closed(s.Bound, last, knob("TAIL", 1e-5)) || !m.tighten(&s) {
+		if rounds == 0 || enough(s.Bound) || lp.Closed(s.Bound, last, tail) || !m.tighten(&s) {
 			return s, nil
 		}
 		last = s.Bound

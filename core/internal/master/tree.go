@@ -86,9 +86,6 @@ func (t *tree) search(ctx context.Context, incumbent sdk.Solution, gap float64) 
 			t.tooLarge = float64(nodes) > maxNodes*t.progress()
 		}
 	}
-	if knob("TRACE", 0) > 0 {
-		fmt.Fprintln(os.Stderr, "tree nodes", nodes, "tooLarge", t.tooLarge, "active", len(t.lp.Active.Problem.Rows), len(t.lp.Active.Problem.Columns), "start", incumbent.Objective)
-	}
 	result := sdk.Solution{Status: sdk.Optimal, Objective: t.incumbent.Objective, Point: t.incumbent.Point, Bound: t.incumbent.Objective}
 	if len(t.open) > 0 {
 		result.Status = sdk.Limit
@@ -112,7 +109,7 @@ func (t *tree) progress() float64 {
 
 // visit solves a leaf, and closes it or puts its parts on the stack.
 func (t *tree) visit(ctx context.Context, n *leaf) error {
-	s, err := t.relax(ctx, n.bounds, int(knob("NODEROUNDS", 1)), t.closes)
+	s, err := t.relax(ctx, n.bounds, nodeRounds, t.closes)
 	if err != nil {
 		return err
 	}
@@ -229,8 +226,8 @@ func (t *tree) parts(n *leaf, j int, value float64) [2]leaf {
 
 // tryUntried is strong branching, on a few columns whose gains are not yet known.
 func (t *tree) tryUntried(ctx context.Context, n *leaf, s *sdk.Solution, fractional []int) error {
-	maxTrials := int(knob("TRIALS", 8))
-	job := sdk.Job{Relax: true, IterationLimit: int(knob("SBITS", 100))}
+	const maxTrials, pivots = 8, 100
+	job := sdk.Job{Relax: true, IterationLimit: pivots}
 	var trials []branch
 	for _, j := range fractional {
 		for _, part := range t.parts(n, j, s.Point[j]) {

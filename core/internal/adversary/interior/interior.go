@@ -41,7 +41,6 @@ type Method struct {
 	awake int
 	// progress is the length of the last step.
 	progress                float64
-	LastS, LastX            float64
 	step, trial, correction point
 	theta, residual         matrix
 	atFacets, spare         matrix

@@ -9,7 +9,7 @@ import (
 )
 
 // shift is added to each diagonal entry, as a share of it, to keep the blocks definite.
-var shift = Knob("SHIFT", 1e-15)
+const shift = 1e-15
 
 // normal is the Newton system. With weights θ on the cuts, let Lₖ = Σⱼ θ·aⱼaⱼᵀ
 // over the cuts on pₖ, and Uₖ the same over those on p₀ - pₖ. Each pₖ meets only

@@ -2,19 +2,19 @@ package interior
 
 import (
 	"math"
-	"os"
-	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 )
 
-var (
+const (
 	// toBoundary is the share of the way to the boundary that a step goes.
-	toBoundary = Knob("FRAC", 0.9)
+	toBoundary = 0.95
 	// correctors is the most centrality correctors in a step.
-	correctors = int(Knob("GONDZIO", 2))
+	correctors = 2
 	// band is the ratio to the target within which a product x·s counts as central.
-	band = Knob("BAND", 10)
+	band = 10
+	// nearlyDone is the infeasibility from which the system is so ill-conditioned that a step needs refining.
+	nearlyDone = 1e-7
 )
 
 // Step takes a predictor, Mehrotra's corrector and some of Gondzio's, and
@@ -23,7 +23,7 @@ func (m *Method) Step() bool {
 	m.weigh()
 	centre := m.predict()
 	alongS, alongX := m.lengths(&m.step, 1)
-	for n := 0; n < correctors && min(alongS, alongX) < toBoundary; n++ {
+	for n := 0; n < correctors && min(alongS, alongX) < 0.9; n++ {
 		m.recentre(centre, min(1, 1.5*alongS+0.1), min(1, 1.5*alongX+0.1))
 		newS, newX := m.lengths(&m.trial, 1)
 		if newS+newX < alongS+alongX {
@@ -31,7 +31,7 @@ func (m *Method) Step() bool {
 		}
 		m.step, m.trial, alongS, alongX = m.trial, m.step, newS, newX
 	}
-	if m.Infeasibility < Knob("REFINE", 1e-7) {
+	if m.Infeasibility < nearlyDone {
 		m.refine(&m.step)
 	}
 	d := &m.step
@@ -45,7 +45,6 @@ func (m *Method) Step() bool {
 	floats.AddScaled(m.x.data, alongX, d.x.data)
 	m.spread(m.atFacets, m.p)
 	m.Gap, m.Infeasibility = floats.Dot(m.s.data, m.x.data)/float64(m.awake), (1-alongS)*m.Infeasibility
-	m.LastS, m.LastX = alongS, alongX
 	m.progress = min(alongS, alongX)
 	return true
 }
@@ -105,9 +104,9 @@ func (m *Method) predict() (centre float64) {
 		reached += (s[c] + alongS*ds[c]) * (x[c] + alongX*dx[c])
 	}
 	ratio := min(reached/float64(m.awake)/m.Gap, 1)
-	centre = m.Gap * math.Pow(ratio, Knob("POW", 3))
+	centre = m.Gap * ratio * ratio * ratio
 	// The second-order term is a poor guess when the predictor is far too long.
-	trust := min(1, Knob("DAMP", 100)*alongS*alongX)
+	trust := min(1, 100*alongS*alongX)
 	if m.progress < 0.1 {
 		centre, trust = max(centre, m.Gap/2), 0
 	}
@@ -174,11 +173,4 @@ func longest(values, step []float64, share float64) float64 {
 		}
 	}
 	return share * length
-}
-
-func Knob(name string, value float64) float64 {
-	if v, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
-		return v
-	}
-	return value
 }

@@ -3,9 +3,7 @@ package policy
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
-	"os"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -16,7 +14,14 @@ import (
 	"github.com/qccg/qccg/sdk"
 )
 
-const maxSteps = 80
+const (
+	maxSteps = 80
+	// Slacks, in units of a typical cost: the least at the start, the least of a
+	// column that is priced in, the breach for which one is, and the most that matters.
+	firstSlack, laterSlack, breached, far = 0.25, 0.05, 0.01, 10
+	// The method stops on a region that is to be split once it is this feasible, and on any at this gap.
+	feasibleEnough, finest = 1e-2, 1e-10
+)
 
 // dense is the relaxation with every product, for some of the columns of y, as
 // the interior-point method takes it. Each open coordinate is stretched to a
@@ -118,17 +123,17 @@ func (d *dense) start(from *State) {
 		d.unit += math.Abs(d.costs[j]) / float64(len(from.chosen))
 	}
 	d.unit = cmp.Or(d.unit, 1)
-	gap := knob("MU0", 1) * d.unit * (1 + math.Sqrt(flow)) / float64(n)
+	gap := 0.3 * d.unit * (1 + math.Sqrt(flow)) / float64(n)
 	d.method = interior.New(d.problem, from.prices, slices.Repeat([]float64{0.5}, n), gap)
-	d.method.Far = knob("FAR", 10) * max(d.unit, floats.Norm(from.prices, math.Inf(1)))
+	d.method.Far = far * max(d.unit, floats.Norm(from.prices, math.Inf(1)))
 	for i := range d.problem.Size {
 		if i == len(d.rows) || !d.rows[d.order[i]].equality {
-			d.method.Add(sdk.Entries{Index: []int32{int32(i)}, Value: []float64{1}}, knob("S0", 0.25)*d.unit)
+			d.method.Add(sdk.Entries{Index: []int32{int32(i)}, Value: []float64{1}}, firstSlack*d.unit)
 			d.slacks++
 		}
 	}
 	for _, j := range from.chosen {
-		d.choose(j, knob("S0", 0.25)*d.unit)
+		d.choose(j, firstSlack*d.unit)
 	}
 }
 
@@ -137,38 +142,25 @@ func (d *dense) choose(j int32, floor float64) {
 	d.method.Add(d.factors[j], floor)
 }
 
-// boundDensely iterates until the rule meets the target, or is good enough to branch on.
+// boundDensely iterates until the rule meets the target, or is good enough to
+// split the region by. stalled says that the solver must take the region over.
 func (s *System) boundDensely(ctx context.Context, q Request) (out Outcome, stalled bool, err error) {
-	t0 := cpuNow()
 	d := s.newDense(q.Region, q.From)
-	out = Outcome{Bound: lp.Inf}
-	m, steps := d.method, 0
-	for stalled = true; steps < maxSteps && ctx.Err() == nil && m.Step(); steps++ {
-		if cost := d.certify(); cost != nil && cost.Max(q.Region.Box) < out.Bound {
-			out.Cost, out.Bound = cost, cost.Max(q.Region.Box)
+	out, stalled = Outcome{Bound: lp.Inf}, true
+	for m, steps := d.method, 0; steps < maxSteps && ctx.Err() == nil && m.Step(); steps++ {
+		out.keepBetter(d.certify(), q.Region.Box)
+		target, value, gap := q.Target(), m.Value(), m.Gap*float64(m.Cuts())
+		if out.Bound > target && value+gap > target && d.price() {
+			continue
 		}
-		target, value, spread := q.Target(), m.Value(), m.Gap*float64(m.Cuts())
-		if knob("TRACE", 0) > 1 {
-			fmt.Fprintf(os.Stderr, "   step %d: cols %d %v value %.7f bound %.7f spread %.2g inf %.2g  %.2f %.2f\n", steps, len(d.chosen), cpuNow()-t0, value/target, out.Bound/target, spread/target, m.Infeasibility, m.LastS, m.LastX)
-		}
-		if out.Bound <= target {
+		if out.Bound <= target || (m.Infeasibility < feasibleEnough && out.Bound-value < value-target) {
 			stalled = false
 			break
 		}
-		if value+spread > target && d.price() {
-			continue
-		}
-		scale := max(math.Abs(target), 1e-3)
-		if value > target && m.Infeasibility < knob("INF", 1e-2) && (out.Bound-value < knob("ENOUGH", 0.3)*(value-target) || value > target+1e3*scale) {
-			stalled = out.Cost == nil
+		// A value that runs away means that no rule is feasible.
+		if scale := max(math.Abs(target), 1e-3); gap < finest*scale || (m.Infeasibility < feasibleEnough && value > target+1e3*(1+scale)) {
 			break
 		}
-		if spread < 1e-10*scale {
-			break
-		}
-	}
-	if knob("TRACE", 0) > 0 {
-		fmt.Fprintf(os.Stderr, "  dense: open %d cols %d steps %d %v stalled %v\n", len(d.open), len(d.chosen), steps, cpuNow()-t0, stalled)
 	}
 	d.describe(&out, q.From)
 	if stalled && out.Cost != nil && !q.From.stalled {
@@ -192,14 +184,14 @@ func (d *dense) price() bool {
 	for j, factor := range d.factors {
 		if !isChosen[j] {
 			d.method.Slacks(slacks, factor)
-			if by := -floats.Min(slacks); by > knob("BREACH", 0.01)*d.unit {
+			if by := -floats.Min(slacks); by > breached*d.unit {
 				breaches = append(breaches, breach{int32(j), by})
 			}
 		}
 	}
 	slices.SortFunc(breaches, func(a, b breach) int { return cmp.Compare(b.by, a.by) })
 	for _, b := range breaches[:min(len(breaches), 1+d.problem.Size/2)] {
-		d.choose(b.column, max(b.by, knob("S1", 0.05)*d.unit))
+		d.choose(b.column, max(b.by, laterSlack*d.unit))
 	}
 	return len(breaches) > 0
 }
@@ -226,14 +218,6 @@ func (d *dense) certify() *Affine {
 		for e, i := range d.factors[j].Index {
 			floats.AddScaled(shortfalls[i], d.factors[j].Value[e], rule)
 		}
-	}
-	if knob("TRACE", 0) > 2 {
-		w := 0.0
-		for _, shortfall := range shortfalls[:m] {
-			_, most := onUnitBox(shortfall)
-			w = max(w, most)
-		}
-		fmt.Fprintf(os.Stderr, "short %.2g pi %.3g", w, d.method.P(0)[n])
 	}
 	for i, shortfall := range shortfalls[:m] {
 		least, most := onUnitBox(shortfall)
@@ -264,7 +248,7 @@ func onUnitBox(f []float64) (least, most float64) {
 func (d *dense) describe(out *Outcome, from *State) {
 	n, last := d.problem.Coordinates, d.method.P(len(d.rows))
 	state := *from
-	state.chosen, state.prices = d.chosen, make([]float64, d.problem.Size)
+	state.chosen = d.chosen
 	m := moments{z: make([]float64, len(d.slope)), prices: make([]float64, len(d.rows)), covariances: make([]sdk.Entries, len(d.rows))}
 	for k, box := range d.region.Box {
 		m.z[k] = box.Lower
@@ -279,7 +263,6 @@ func (d *dense) describe(out *Outcome, from *State) {
 			m.covariances[i].Add(k, (p[t]-p[n]*last[t])*(d.region.Box[k].Upper-d.region.Box[k].Lower))
 		}
 	}
-	state.prices = from.prices
 	out.Estimate, out.State = min(d.method.Value(), out.Bound), &state
 	d.System.describe(out, m)
 }

@@ -93,7 +93,7 @@ func (s *System) minimumDegree() []int32 {
 // startDense chooses the first columns, those of each row with the least
 // reduced costs at some samples, and the prices to start from, their mean.
 func (s *System) startDense(state *State, samples []Sample) {
-	perRow := int(knob("DPERROW", 5))
+	const perRow = 4
 	l, size := s.layout, len(s.rows)+1
 	state.prices = make([]float64, size)
 	least := slices.Clone(l.costs)
@@ -124,7 +124,7 @@ func (s *System) startDense(state *State, samples []Sample) {
 	taken := make([]int, size)
 	for _, j := range byCost {
 		rows := l.factors[j].Index
-		if len(l.factors) <= 2*perRow*size/2 || least[j] <= missed || slices.ContainsFunc(rows, func(i int32) bool { return taken[i] < perRow }) {
+		if len(l.factors) <= perRow*size || least[j] <= missed || slices.ContainsFunc(rows, func(i int32) bool { return taken[i] < perRow }) {
 			for _, i := range rows {
 				taken[i]++
 			}

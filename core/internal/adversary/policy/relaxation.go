@@ -1,7 +1,6 @@
 package policy
 
 import (
-	"math"
 	"slices"
 
 	"github.com/qccg/qccg/core/internal/lp"
@@ -226,7 +225,7 @@ func (r *relaxation) add(p product) bool {
 		c.Upper = c.Lower
 	}
 	term := func(variable int32, value float64) {
-		if math.Abs(value) > 0 {
+		if value != 0 {
 			c.Add(int(variable), value)
 		}
 	}
@@ -243,7 +242,7 @@ func (r *relaxation) add(p product) bool {
 	return true
 }
 
-// currentBasis extends the last basis: new columns are at a bound, and new cuts are slack.
+// extend extends the last basis: new columns are at a bound, and new cuts are slack.
 func (r *relaxation) extend(basis []sdk.BasisStatus, variables int) []sdk.BasisStatus {
 	if len(basis) == 0 {
 		return nil
@@ -256,6 +255,7 @@ func (r *relaxation) extend(basis []sdk.BasisStatus, variables int) []sdk.BasisS
 // rest returns the state after a solve, without the cuts that are slack there
 // and the products that are then in no cut.
 func (r *relaxation) rest(s *sdk.Solution, columns, rows int) *State {
+	const nearlyTight = 1e-2
 	p, own := r.model.Problem, len(r.region.Rows)
 	state := &State{reach: r.reach, sparse: true}
 	if len(s.Basis) == 0 {
@@ -264,7 +264,7 @@ func (r *relaxation) rest(s *sdk.Solution, columns, rows int) *State {
 	}
 	used, rowBasis := make([]bool, columns), slices.Clone(s.Basis[columns:columns+own])
 	for i := own; i < rows; i++ {
-		if status := s.Basis[columns+i]; status != sdk.Basic || p.Rows[i].Dot(s.Point)-p.Rows[i].Lower < knob("KEEP", 1e-2) {
+		if status := s.Basis[columns+i]; status != sdk.Basic || p.Rows[i].Dot(s.Point)-p.Rows[i].Lower < nearlyTight {
 			state.cuts, rowBasis = append(state.cuts, r.cuts[i-own]), append(rowBasis, status)
 			for _, j := range p.Rows[i].Index {
 				used[j] = true

@@ -157,13 +157,8 @@ func (r *relaxation) addBest(found []violation) (added int) {
 			if served[v.facet] == nil {
 				served[v.facet] = make([]bool, len(r.rows))
 			}
-			rows, fresh := r.columns[v.factor.index].Index, 0
-			for _, i := range rows {
-				if !served[v.facet][i] {
-					fresh++
-				}
-			}
-			if len(rows) > 0 && fresh < min(len(rows), int(knob("FRESH", 1))) {
+			rows := r.columns[v.factor.index].Index
+			if len(rows) > 0 && !slices.ContainsFunc(rows, func(i int32) bool { return !served[v.facet][i] }) {
 				continue
 			}
 			for _, i := range rows {

@@ -10,14 +10,14 @@
 //
 // Each product πᵢ·zₖ becomes a variable, and each inequality in π is multiplied
 // by each facet f(z) ≥ 0 of the region. The multiplier of such a cut says how
-// much of f(z) the rule puts into that column of y. Cuts and products are added
-// only when they are missed, so the rule is sparse. Whatever the LP returns,
-// the rule is checked by arithmetic before its cost counts as a bound.
+// much of f(z) the rule puts into that column of y. A system of few rows takes
+// every product, and goes to package interior. A larger one goes to the solver,
+// with cuts and products added only when they are missed. Either way, the rule
+// is checked by arithmetic before its cost counts as a bound.
 package policy
 
 import (
 	"math"
-	"slices"
 
 	"github.com/qccg/qccg/core/internal/lp"
 	"github.com/qccg/qccg/sdk"
@@ -201,12 +201,9 @@ func (s *System) Rising() []bool {
 	return rising
 }
 
-// Size is the number of products that a dense rule would need.
-func (s *System) Size() int { return len(s.rows) * len(s.slope) }
-
 // standard returns a recourse solution in the system's columns.
 func (s *System) standard(y []float64) []float64 {
-	values := slices.Repeat([]float64{0}, len(s.columns))
+	values := make([]float64, len(s.columns))
 	for j, c := range s.columns {
 		values[j] = c.sign * (y[c.origin] - c.anchor)
 	}
