@@ -1,6 +1,7 @@
 # make        bin/qccg, with the HiGHS library beside it where pip can fetch it
 # make test   install what the tests need, and run them all
 # make lint   go vet, golangci-lint, ruff, mypy and buf
+# make bench  the figures of docs/performance.md; SECTIONS picks some, OUTSIDE names a folder with more models
 # make dist   archives for Linux, macOS and Windows, in dist/
 
 GO ?= go
@@ -22,7 +23,7 @@ GO_MODULES := . $(dir $(shell find examples plugins -name go.mod))
 in_go_modules = set -e; for module in $(GO_MODULES); do (cd $$module && $(1)); done
 
 .PHONY: all binary highs system-packages python-packages lint-tools test-setup \
-	test test-go test-python lint lint-go lint-python lint-protocol dist clean
+	test test-go test-python lint lint-go lint-python lint-protocol bench dist clean
 
 all: binary
 	@ls bin/*highs.* >/dev/null 2>&1 || bin/qccg plugins install highs --config= --dir bin || \
@@ -77,6 +78,10 @@ lint-protocol: python-packages
 	cd sdk/proto && "$(VENV)/bin/buf" breaking --against recorded.json
 	cd sdk/proto && "$(VENV)/bin/buf" generate --output "$(CURDIR)/.cache/generated"
 	diff -r -x doc.go -x '*.proto' sdk/proto/qccg .cache/generated/qccg
+
+bench: highs python-packages
+	"$(VENV)/bin/python" -B bench/run.py bin/qccg $(SECTIONS) $(if $(OUTSIDE),--outside "$(OUTSIDE)")
+	$(if $(SECTIONS),,$(GO) test ./core/modelfile -run '^$$' -bench Read -benchtime 1x -timeout 0)
 
 dist: binary
 	GO="$(GO)" PYTHON="$(PYTHON)" sh scripts/dist.sh $(VERSION) $(PLATFORMS)

@@ -51,7 +51,17 @@ def main() -> None:
     parser.add_argument("--seed", default="0")
     parser.add_argument("--time-limit", default="10m", help="for each run")
     args = parser.parse_intermixed_args()
-    flags = ["--json", "--certify", "relaxation", "--threads", "1", "--seed", args.seed, "--time-limit", args.time_limit]
+    flags = [
+        "--json",
+        "--certify",
+        "relaxation",
+        "--threads",
+        "1",
+        "--seed",
+        args.seed,
+        "--time-limit",
+        args.time_limit,
+    ]
     print(f"| Model | {' | '.join(WAYS)} |\n|---|{'--:|' * len(WAYS)}")
     for file, optimum in optima(args.cases).items():
         cells = [cell([args.binary, "solve", str(CASES / file), *flags, *way], optimum) for way in WAYS.values()]

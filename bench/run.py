@@ -1,0 +1,156 @@
+"""Rerun the figures of docs/performance.md, baselines included, and print them as Markdown."""
+
+import argparse
+import random
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from measure import Run, in_turns, solve, table
+
+HERE = Path(__file__).resolve().parent
+CASES = HERE.parent / "testdata" / "cases"
+COLUMNS = ["Model", "Status", "Gap", "Seconds", "MB", "Master", "Annealing", "Search", "Proof"]
+
+
+@dataclass
+class Bench:
+    binary: Path
+    scratch: Path
+    outside: Path | None
+    cut_off: int
+
+    def models(self, *patterns: str) -> list[Path]:
+        """The project's own files that match, and those of the outside folder with other names."""
+        found: dict[str, Path] = {}
+        for root in filter(None, [CASES, self.outside]):
+            for pattern in patterns:
+                for path in sorted(root.glob(pattern)):
+                    found.setdefault(path.name, path)
+        return list(found.values())
+
+    def generate(self, size: int, *flags: str) -> Path:
+        path = self.scratch / f"n{size}{''.join(flags).replace('--', '-')}.lp"
+        if not path.exists():
+            command = [str(self.binary), "generate", "--size", str(size), *flags, "--out", str(path)]
+            subprocess.run(command, check=True, capture_output=True)
+        return path
+
+    def race(self, script: str, files: list[Path], *flags: str) -> None:
+        print("```text", flush=True)
+        command = [sys.executable, "-B", str(HERE / "baseline" / script), str(self.binary), *map(str, files), *flags]
+        subprocess.run(command, check=False)
+        print("```\n")
+
+    def graph(self, nodes: int, edges: int) -> Path:
+        """A random graph in the Gset format."""
+        draw, pairs = random.Random(nodes), set[tuple[int, int]]()
+        while len(pairs) < edges:
+            i, j = sorted(draw.sample(range(1, nodes + 1), 2))
+            pairs.add((i, j))
+        path = self.scratch / f"random{nodes}.txt"
+        path.write_text(f"{nodes} {edges}\n" + "".join(f"{i} {j} 1\n" for i, j in sorted(pairs)))
+        return path
+
+    def profile(self, models: list[Path], *flags: str) -> None:
+        table(COLUMNS, (describe(model, solve(self.binary, model, *flags, memory=True)) for model in models))
+
+
+def describe(model: Path, run: Run) -> list[str]:
+    gap = "none" if run.result["gap"] is None else f"{run.result['gap']:.2%}"
+    shares = [run.share("master"), run.share("encode", "sample"), run.share("search"), run.share("proof")]
+    figures = [f"{run.seconds:.2f}", f"{run.megabytes:.0f}", *(f"{share:.0%}" for share in shares)]
+    return [f"`{model.stem}`", run.result["status"], gap, *figures]
+
+
+def textbook(b: Bench) -> None:
+    """Against hand-written C&CG"""
+    b.race("race_textbook.py", b.models("location/n20-*.lp"))
+    b.race("race_textbook.py", b.models("large/*.lp"), "--cut-off", str(b.cut_off))
+
+
+def annealers(b: Bench) -> None:
+    """Against OpenJij and dwave-samplers"""
+    public = b.models("qubo/G*.txt", "qubo/bqp1000_1.qubo")
+    b.race("race_annealers.py", public or [b.graph(800, 19_000), b.graph(2000, 20_000), b.graph(5000, 12_500)])
+
+
+def threads(b: Bench) -> None:
+    """The annealer on two threads against one"""
+    nodes, draw = 2000, random.Random(1)
+    terms = {tuple(sorted(draw.sample(range(nodes), 2))): draw.choice([-1, 1]) for _ in range(20_000)}
+    path = b.scratch / "threads.qubo"
+    path.write_text(f"p qubo 0 {nodes} 0 {len(terms)}\n" + "".join(f"{i} {j} {v}\n" for (i, j), v in terms.items()))
+    command = [str(b.binary), "sample", str(path), "--json", "--reads", "256", "--sweeps", "20000", "--threads"]
+    one, two = in_turns([[*command, "1"], [*command, "2"]], 5)
+    table(["One thread", "Two threads", "Ratio"], [[f"{one:.2f} s", f"{two:.2f} s", f"{one / two:.2f}x"]])
+
+
+def methods(b: Bench) -> None:
+    """qccg against ccg, with dear sites"""
+    generated = [b.generate(size, "--dear", "--seed", str(seed)) for size in (20, 30, 40) for seed in (1, 2)]
+    ratios: list[float] = []
+
+    def rows() -> Iterator[list[str]]:
+        for model in [*b.models("location/n20-*-dear.lp", "large/*-dear.lp"), *generated]:
+            command = [str(b.binary), "solve", str(model), "--config=", "--method"]
+            annealed, classical = in_turns([[*command, "qccg"], [*command, "ccg"]], 5)
+            ratios.append(classical / annealed)
+            yield [f"`{model.stem}`", f"{annealed:.2f} s", f"{classical:.2f} s", f"{ratios[-1]:.2f}x"]
+        yield ["geometric mean", "", "", f"{statistics.geometric_mean(ratios):.2f}x"]
+
+    table(["Model", "`qccg`", "`ccg`", "`qccg` is faster by"], rows())
+
+
+def start(b: Bench) -> None:
+    """A whole small solve against importing highspy"""
+    model = CASES / "location" / "three-sites.lp"
+    commands = [[str(b.binary), "solve", str(model), "--config="], [sys.executable, "-c", "import highspy"]]
+    ours, theirs = in_turns(commands, 21)
+    table(["`three-sites.lp`", "`import highspy`"], [[f"{1000 * ours:.0f} ms", f"{1000 * theirs:.0f} ms"]])
+
+
+def families(b: Bench) -> None:
+    """Where the time goes"""
+    others = ["sales/*.lp", "general/unit*.lp", "general/micro*.lp", "extended/disruption*.lp"]
+    b.profile(b.models("location/n20-*.lp", "large/*.lp", *others))
+
+
+def growth(b: Bench) -> None:
+    """Growth with size, and with the budget at 30 sites"""
+    b.profile([b.generate(size) for size in (10, 20, 30, 40)])
+    b.profile([b.generate(30, "--budget", str(budget)) for budget in (3, 6, 9, 15, 21, 27)])
+
+
+def hardest(b: Bench) -> None:
+    """The hardest models, with two minutes each"""
+    b.profile(b.models("unsolved/*.lp"), "--time-limit", "2m")
+
+
+SECTIONS: dict[str, Callable[[Bench], None]] = {
+    f.__name__: f for f in (textbook, annealers, threads, methods, start, families, growth, hardest)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("binary", type=Path)
+    parser.add_argument("sections", nargs="*", help=f"some of: {', '.join(SECTIONS)} (default all)")
+    parser.add_argument("--outside", type=Path, help="a folder laid out as testdata/cases is, with more models")
+    parser.add_argument("--cut-off", type=int, default=100, help="stop the baseline on a large model at this ratio")
+    args = parser.parse_intermixed_args()
+    if unknown := set(args.sections) - set(SECTIONS):
+        parser.error(f"no such section: {', '.join(sorted(unknown))}")
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(args.binary.resolve(), Path(scratch), args.outside, args.cut_off)
+        for name in args.sections or SECTIONS:
+            print(f"## {SECTIONS[name].__doc__}\n", flush=True)
+            SECTIONS[name](bench)
+
+
+if __name__ == "__main__":
+    main()
