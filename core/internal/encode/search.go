@@ -5,6 +5,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/qccg/qccg/sdk"
 )
 
 // improvementTol is the share of its value by which a plan must beat another to count as better.
@@ -21,9 +23,12 @@ type search struct {
 	tries   map[move]int
 	// out books the sampler's work, and found gets the candidates. They differ on a sketch.
 	out, found *Outcome
+	// vet, unless nil, has the last word on whether a plan is feasible, before the search moves there.
+	vet func(context.Context, plan) (bool, error)
 }
 
 func newSearch(f *valueFunction, sampler *sampler, effort effort, out *Outcome) *search {
+	effort.probes = min(effort.probes, max(fewestProbes, effort.affordableProbes(f.master.Problem)))
 	return &search{valueFunction: f, sampler: sampler, effort: effort, reduced: reducedCosts(f.master, f.lattice), tries: map[move]int{}, out: out, found: out}
 }
 
@@ -67,7 +72,9 @@ func (s *search) runFrom(ctx context.Context, starts []position) error {
 	return nil
 }
 
-func (s *search) spent() bool { return s.solves >= s.effort.solves || s.effort.jobs <= 0 }
+func (s *search) spent() bool {
+	return s.solves >= s.effort.solves || s.work >= s.effort.work || s.effort.jobs <= 0
+}
 
 func (s *search) bestValue() float64 {
 	if len(s.found.Candidates) == 0 {
@@ -149,41 +156,60 @@ func (s *search) descend(ctx context.Context, here position) error {
 
 // explore samples one survey, and corrects it, for as long as that pays.
 func (s *search) explore(ctx context.Context, model *survey, best position) (position, error) {
-	for idle := 0; idle < s.effort.patience && s.effort.jobs > 0; idle++ {
-		e, err := model.encode(ctx, s.valueFunction, s.effort.bits)
+	for idle := 0; idle < s.effort.patience && s.effort.jobs > 0; {
+		samples, err := s.sample(ctx, model)
 		if err != nil {
 			return best, err
 		}
-		s.out.noteSize(e)
-		s.effort.jobs--
-		samples, err := s.sampler.sample(ctx, e.QUBO, s.effort.reads, s.effort.sweeps, s.out)
-		if err != nil {
-			return best, err
+		observations, walls, toll := len(model.observations), len(s.walls), model.toll
+		next, err := s.step(ctx, model, samples, best)
+		if err != nil || s.work >= s.effort.work {
+			return next, err
 		}
-		learnt, walls, trust := len(model.observations), len(s.walls), model.toll
-		proposals, err := s.judge(ctx, model, s.shortlist(model, samples, best), best)
-		if err != nil {
-			return best, err
-		}
-		for _, p := range proposals {
-			if p.beats(best) {
-				best, idle, model.centre = p.position, -1, p.set
-			}
-		}
-		if idle < 0 {
+		if next.beats(best) {
+			best, idle = next, 0
 			model.toll /= 2
 		} else {
-			if len(samples) > 0 && best.faults == 0 {
+			if idle++; len(samples) > 0 && best.faults == 0 {
 				model.distrust(model.linkedSet(samples[0].Bits))
 			}
 			if err := s.probePairs(ctx, model, best); err != nil {
 				return best, err
 			}
 		}
-		if len(model.observations) == learnt && len(s.walls) == walls && trust == 0 {
-			break
+		if len(model.observations) == observations && len(s.walls) == walls && toll == 0 {
+			break // the next QUBO would be the same
 		}
 		model.learn()
 	}
 	return best, nil
+}
+
+func (s *search) sample(ctx context.Context, model *survey) ([]sdk.Sample, error) {
+	e, err := model.encode(ctx, s.valueFunction, s.effort.bits)
+	if err != nil {
+		return nil, err
+	}
+	s.out.noteSize(e)
+	s.effort.jobs--
+	return s.sampler.sample(ctx, e.QUBO, s.effort.reads, s.effort.sweeps, s.out)
+}
+
+// step returns the best of the samples, or else the best plan so far.
+func (s *search) step(ctx context.Context, model *survey, samples []sdk.Sample, best position) (position, error) {
+	proposals, err := s.judge(ctx, model, s.shortlist(model, samples, best), best)
+	slices.SortStableFunc(proposals, func(a, b proposal) int { return a.compare(b.position) })
+	for _, p := range proposals {
+		ok := p.beats(best)
+		if ok && p.faults == 0 && s.vet != nil {
+			if ok, err = s.vet(ctx, p.plan); err != nil {
+				break
+			}
+		}
+		if ok {
+			model.centre = p.set
+			return p.position, nil
+		}
+	}
+	return best, err
 }

@@ -12,8 +12,8 @@ import (
 const (
 	// sketchEntries is the number of matrix entries from which a master's sketch is worth using.
 	sketchEntries = 1000
-	// sketchPasses is how often a sketch is searched before the master's own LP takes over.
-	sketchPasses = 2
+	// vettingShare discounts the work of the master's LPs, as each that fails spares many more.
+	vettingShare = 0.25
 	// sketchError is the share of the master's integrality gap by which a sketch may misjudge a plan.
 	sketchError = 0.5
 )
@@ -25,13 +25,15 @@ type rehearsal struct {
 	rough valueFunction
 	// confirmed holds the master's value of each plan that has been tried there.
 	confirmed map[string]float64
+	// refused counts those that were infeasible.
+	refused int
 	// shift is the master's value less the sketch's, at the best plan that both know.
 	shift float64
 	out   *Outcome
 }
 
-// searchSketch leaves in out the candidates that the master confirms. A plan
-// that is infeasible there is walled off, and the sketch is searched again.
+// searchSketch leaves in out the candidates that the master confirms. If the
+// sketch's best is infeasible there, it is searched again with each step vetted.
 func (r *Reduced) searchSketch(ctx context.Context, starts []plan, effort effort, out *Outcome) error {
 	m := r.value.master
 	h := &rehearsal{exact: &r.value, rough: valueFunction{solvers: r.value.solvers}, confirmed: map[string]float64{}, out: out}
@@ -43,23 +45,37 @@ func (r *Reduced) searchSketch(ctx context.Context, starts []plan, effort effort
 			h.rough.walls = append(h.rough.walls, row) // a scenario's row, or a cut, among the integers
 		}
 	}
-	for range sketchPasses {
-		s := newSearch(&h.rough, &r.sampler, effort, out)
-		s.reduced, s.found, s.solves = reducedCosts(m, r.value.lattice), &Outcome{}, 0
-		ranked, err := h.rank(ctx, s, starts)
-		if err == nil {
-			err = s.runFrom(ctx, ranked)
-		}
-		if err != nil {
+	if !r.misled {
+		if held, err := h.search(ctx, &r.sampler, effort, starts, false); held || err != nil {
 			return err
 		}
-		if held, err := h.confirm(ctx, s.found.Candidates, effort.finalists); held || err != nil {
-			return err
-		}
-		starts = append(h.rough.plansOf(s.found.Candidates), starts...)
+		effort = effort.halved()
 	}
-	r.misled = true
-	return nil
+	walls := len(h.rough.walls)
+	_, err := h.search(ctx, &r.sampler, effort, append(r.value.plansOf(out.Candidates), starts...), true)
+	r.misled = r.misled || h.refused > 1 && len(h.rough.walls) > walls
+	return err
+}
+
+// search reports whether the best plan that it finds on the sketch is feasible in the master.
+func (h *rehearsal) search(ctx context.Context, sampler *sampler, effort effort, starts []plan, vetted bool) (bool, error) {
+	s := newSearch(&h.rough, sampler, effort, h.out)
+	s.reduced, s.found, s.solves, s.work = reducedCosts(h.exact.master, h.exact.lattice), &Outcome{}, 0, 0
+	if vetted {
+		s.vet = func(ctx context.Context, b plan) (bool, error) {
+			value, err := h.value(ctx, b)
+			return !math.IsInf(value, 1), err
+		}
+	}
+	ranked, err := h.rank(ctx, s, starts)
+	s.work = 0 // however dear the starts were, the sampler gets its turn
+	if err == nil {
+		err = s.runFrom(ctx, ranked)
+	}
+	if err != nil {
+		return false, err
+	}
+	return h.confirm(ctx, s.found.Candidates, effort.finalists)
 }
 
 // rank orders the starts on the sketch. The best is confirmed, which ties the
@@ -92,13 +108,9 @@ func (h *rehearsal) confirm(ctx context.Context, candidates []Candidate, limit i
 				break
 			}
 		}
-		key := fmt.Sprint(b)
-		value, known := h.confirmed[key]
-		if !known {
-			if value, err = h.valueOnMaster(ctx, b); err != nil {
-				return false, err
-			}
-			h.confirmed[key] = value
+		value, err := h.value(ctx, b)
+		if err != nil {
+			return false, err
 		}
 		if !math.IsInf(value, 1) && value <= h.out.Candidates[0].Value {
 			h.shift = value - candidates[k].Value
@@ -108,7 +120,19 @@ func (h *rehearsal) confirm(ctx context.Context, candidates []Candidate, limit i
 	return held, nil
 }
 
-func (h *rehearsal) valueOnMaster(ctx context.Context, b plan) (float64, error) {
+// value is the master's value of a plan, which is +Inf if it is infeasible.
+func (h *rehearsal) value(ctx context.Context, b plan) (value float64, err error) {
+	key := fmt.Sprint(b)
+	value, known := h.confirmed[key]
+	if !known {
+		value, err = h.solve(ctx, b)
+		h.confirmed[key] = value
+		h.refused += order(math.IsInf(value, 1))
+	}
+	return value, err
+}
+
+func (h *rehearsal) solve(ctx context.Context, b plan) (float64, error) {
 	f := h.exact
 	if f.walledOff(b) {
 		return math.Inf(1), nil
@@ -122,6 +146,7 @@ func (h *rehearsal) valueOnMaster(ctx context.Context, b plan) (float64, error) 
 		return 0, err
 	}
 	p := f.master.Problem
+	h.rough.work += workOf(p, s.Iterations) * vettingShare
 	if s.Status == sdk.Optimal && len(s.Point) == len(p.Columns) {
 		if point := f.withPlan(s.Point, b); h.out.offer(p, point) {
 			return objective(p, point), nil

@@ -55,8 +55,9 @@ type valueFunction struct {
 	// cuts and walls stay true while the master only grows. A wall is a row that every feasible plan meets.
 	cuts  []*valuation
 	walls []sdk.Row
-	// solves counts the LPs for the current master.
+	// solves counts the LPs for the current master, and work sums their [workOf].
 	solves int
+	work   float64
 }
 
 // A lane is one warm copy of the LP. Their number depends on the master alone,
@@ -73,7 +74,7 @@ func (f *valueFunction) use(m *Master, l *lattice) {
 	if f.lattice == nil || m.Revision != f.revision || !slices.Equal(l.column, f.column) || !slices.Equal(l.linked, f.linked) {
 		f.close()
 	}
-	f.master, f.lattice, f.revision, f.solves = m, l, m.Revision, 0
+	f.master, f.lattice, f.revision, f.solves, f.work = m, l, m.Revision, 0, 0
 	f.held, f.priced = map[string]*valuation{}, map[string]*valuation{}
 	f.cuts = slices.Clone(f.cuts[max(0, len(f.cuts)-keptCuts):])
 	f.walls = slices.Clone(f.walls[max(0, len(f.walls)-keptCuts):])
@@ -143,6 +144,7 @@ func (f *valueFunction) at(ctx context.Context, plans []plan, slipping bool) ([]
 		return nil, err
 	}
 	for k, v := range fresh {
+		f.work += workOf(f.master.Problem, solutions[k].Iterations)
 		f.record(v, &solutions[k])
 	}
 	return values, nil
