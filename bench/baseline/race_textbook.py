@@ -38,7 +38,8 @@ def main() -> int:
             finished and not isclose(ours["objective"], theirs["objective"], rel_tol=3e-6)
         ):
             sys.exit(
-                f"{Path(model).stem}: qccg says {ours['status']} {ours['objective']}, the baseline {theirs['objective']}"
+                f"{Path(model).stem}: qccg says {ours['status']} {ours['objective']}, "
+                f"the baseline {theirs['objective']}"
             )
         print(
             f"{Path(model).stem:16}qccg {seconds:7.2f} s   {'' if finished else 'over '}{ratios[-1]:.1f}x", flush=True

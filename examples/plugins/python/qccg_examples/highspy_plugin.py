@@ -41,7 +41,7 @@ class Highspy(Solver):
 
 
 def run(problem: Problem, job: Job) -> Any:
-    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs: Any = highspy.Highs()
     settings = {
         "output_flag": False,
         "presolve": "on" if problem.integer.any() else "off",  # it would lose an LP's rays
