@@ -9,7 +9,6 @@ import (
 
 	"github.com/qccg/qccg/core/internal/decompose"
 	"github.com/qccg/qccg/core/internal/stages"
-	"github.com/qccg/qccg/core/internal/uncertainty"
 	"github.com/qccg/qccg/core/model"
 )
 
@@ -31,7 +30,7 @@ func Check(ctx context.Context, m *model.Model, o Options) (*Summary, error) {
 	}
 	ctx, cancel := o.limit(ctx)
 	defer cancel()
-	set, err := uncertainty.Analyse(ctx, p, o.Solvers[0])
+	set, err := analyse(ctx, p, &o)
 	if err != nil {
 		return nil, err
 	}

@@ -93,7 +93,7 @@ func (c *checkpoint) decode(data []byte, set *uncertainty.Set) error {
 		c.scenarios = append(c.scenarios, u)
 	}
 	if f.FirstStage != nil {
-		if c.plan, err = ordered(c.problem.X, f.FirstStage); err != nil {
+		if c.plan, err = orderedPlan(c.problem, f.FirstStage); err != nil {
 			return fmt.Errorf("is damaged: its plan %w", err)
 		}
 	}
@@ -118,7 +118,7 @@ func (c *checkpoint) save(run *decompose.Run) error {
 		f.Scenarios = append(f.Scenarios, named(c.problem.U, u))
 	}
 	if plan != nil {
-		f.FirstStage = named(c.problem.X, plan)
+		f.FirstStage = namedPlan(c.problem, plan)
 	}
 	f.Checksum = f.checksum()
 	data, err := json.MarshalIndent(f, "", " ")

@@ -8,7 +8,6 @@ import (
 	"github.com/qccg/qccg/core/internal/decompose"
 	"github.com/qccg/qccg/core/internal/encode"
 	"github.com/qccg/qccg/core/internal/stages"
-	"github.com/qccg/qccg/core/internal/uncertainty"
 	"github.com/qccg/qccg/core/model"
 	"github.com/qccg/qccg/sdk"
 )
@@ -54,7 +53,7 @@ func Encode(ctx context.Context, m *model.Model, o Options, iteration, maxBits i
 	}
 	ctx, cancel := o.limit(ctx)
 	defer cancel()
-	set, err := uncertainty.Analyse(ctx, p, o.Solvers[0])
+	set, err := analyse(ctx, p, &o)
 	if err != nil {
 		return nil, err
 	}
@@ -79,7 +78,7 @@ func Encode(ctx context.Context, m *model.Model, o Options, iteration, maxBits i
 	}
 	result := &Encoded{FormatVersion: FormatVersion, QUBO: e.QUBO, Encoding: o.Encoding, Iteration: iteration, Maximize: m.Maximize, Offset: e.QUBO.Offset}
 	columns, rows := run.Master.Names()
-	result.name(e, catcher.master, columns, rows)
+	result.name(e, catcher.master, columns, rows, run.Master.Units())
 	return result, nil
 }
 
@@ -130,7 +129,7 @@ func (c *masterCatcher) whyMissed(err error) error {
 }
 
 // name groups the bits by what they add to.
-func (r *Encoded) name(e *encode.Encoded, m *encode.Master, columns, rows []string) {
+func (r *Encoded) name(e *encode.Encoded, m *encode.Master, columns, rows []string, units []float64) {
 	variables, slacks := make([]Expansion, len(columns)), make([]Expansion, len(rows))
 	walls := Expansion{Name: "feasibility cuts", Part: encode.Recourse.String()}
 	for i, bit := range e.Bits {
@@ -151,9 +150,7 @@ func (r *Encoded) name(e *encode.Encoded, m *encode.Master, columns, rows []stri
 		if x.Bits == nil {
 			x.Bits, x.Weights = []int{}, []float64{}
 		}
-		if m.ColumnKinds[j] == encode.Epigraph {
-			x.rescale("eta", m.Problem.Columns[j].Cost)
-		}
+		x.rescale(units[j])
 		r.Variables = append(r.Variables, x)
 	}
 	for i, x := range slacks {
@@ -166,9 +163,9 @@ func (r *Encoded) name(e *encode.Encoded, m *encode.Master, columns, rows []stri
 	}
 }
 
-// rescale gives η in the objective's units, where the master counts it in multiples of its cost.
-func (x *Expansion) rescale(name string, factor float64) {
-	x.Name, x.Origin = name, x.Origin*factor
+// rescale gives a column of the master in the model's units.
+func (x *Expansion) rescale(factor float64) {
+	x.Origin *= factor
 	for k := range x.Weights {
 		x.Weights[k] *= factor
 	}

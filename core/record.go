@@ -96,7 +96,7 @@ func (rec *recorder) conclude(ctx context.Context, run *decompose.Run, finished 
 	scenarios := ledger.Scenarios()
 	switch proof := ledger.Proof(); {
 	case run.Ray != nil:
-		r.Status, r.FirstStage, r.Ray = Unbounded, named(p.X, run.Witness), named(p.X, run.Ray)
+		r.Status, r.FirstStage, r.Ray = Unbounded, namedPlan(p, run.Witness), namedPlan(p, run.Ray)
 		if !slices.ContainsFunc(run.Ray, func(v float64) bool { return v != 0 }) {
 			r.Ray = nil
 		}
@@ -110,7 +110,7 @@ func (rec *recorder) conclude(ctx context.Context, run *decompose.Run, finished 
 		if r.Status = Feasible; ledger.Optimal() && finished {
 			r.Status = Optimal
 		}
-		r.FirstStage, r.WorstCase, r.Proof = named(p.X, proof.Plan()), named(p.U, proof.Worst.U), string(proof.Kind())
+		r.FirstStage, r.WorstCase, r.Proof = namedPlan(p, proof.Plan()), named(p.U, proof.Worst.U), string(proof.Kind())
 	}
 	for _, u := range scenarios {
 		r.Scenarios = append(r.Scenarios, named(p.U, u))
@@ -145,29 +145,3 @@ func known(v float64) *float64 {
 }
 
 func gap(upper, lower float64) *float64 { return known((upper - lower) / max(1, math.Abs(upper))) }
-
-func named(variables []model.Variable, values []float64) map[string]float64 {
-	byName := make(map[string]float64, len(variables))
-	for j, v := range variables {
-		byName[v.Name] = values[j] + 0
-	}
-	return byName
-}
-
-// ordered is the inverse of named. It names a variable that is missing or unknown.
-func ordered(variables []model.Variable, byName map[string]float64) ([]float64, error) {
-	values, seen := make([]float64, len(variables)), make(map[string]bool, len(variables))
-	for j, v := range variables {
-		value, ok := byName[v.Name]
-		if !ok || known(value) == nil {
-			return nil, fmt.Errorf("has no value for %q", v.Name)
-		}
-		values[j], seen[v.Name] = value, true
-	}
-	for name := range byName {
-		if !seen[name] {
-			return nil, fmt.Errorf("has a value for %q, which has no such role in the model", name)
-		}
-	}
-	return values, nil
-}

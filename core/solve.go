@@ -45,7 +45,7 @@ func Solve(ctx context.Context, m *model.Model, o Options) (*Result, error) {
 }
 
 func solve(ctx context.Context, m *model.Model, p *stages.Problem, o *Options, rec *recorder) error {
-	set, err := uncertainty.Analyse(ctx, p, o.Solvers[0])
+	set, err := analyse(ctx, p, o)
 	if err != nil {
 		return err
 	}
@@ -78,6 +78,17 @@ func prepare(m *model.Model, o *Options) (*stages.Problem, error) {
 		return nil, stages.Refuse("%w", err)
 	}
 	return stages.Split(m), nil
+}
+
+// analyse reads the set, and then scales the problem, in place, to the sizes of
+// its parameters. An option that is a quantity follows.
+func analyse(ctx context.Context, p *stages.Problem, o *Options) (*uncertainty.Set, error) {
+	set, err := uncertainty.Analyse(ctx, p, o.Solvers[0])
+	if err == nil {
+		*p = *p.Scaled(set.Sizes())
+		o.Full.Step /= p.UnitOf(model.Variable{})
+	}
+	return set, err
 }
 
 func stopFor(ctx context.Context, err error) (Stop, string) {

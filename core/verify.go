@@ -37,7 +37,7 @@ func Verify(ctx context.Context, m *model.Model, claimed *Result, o Options) (*V
 	ctx, cancel := o.limit(ctx)
 	defer cancel()
 	v := &verifier{problem: p, options: &o, claimed: claimed, verdict: &Verdict{Claims: []Claim{}, WorstCase: map[string]float64{}}}
-	if v.set, err = uncertainty.Analyse(ctx, p, o.Solvers[0]); err == nil {
+	if v.set, err = analyse(ctx, p, &o); err == nil {
 		err = v.verify(ctx)
 	}
 	if errors.Is(err, ErrInput) {
@@ -94,7 +94,7 @@ func (v *verifier) verify(ctx context.Context) error {
 // worstCase proves the worst case of the claimed plan. It returns nil if the plan is not feasible.
 func (v *verifier) worstCase(ctx context.Context) (*adversary.Proof, *adversary.Adversary, error) {
 	p := v.problem
-	x, err := ordered(p.X, v.claimed.FirstStage)
+	x, err := orderedPlan(p, v.claimed.FirstStage)
 	if err != nil {
 		return nil, nil, stages.Refuse("first_stage %w", err)
 	}
@@ -203,11 +203,14 @@ func (v *verifier) bound(ctx context.Context) error {
 		return err
 	}
 	defer m.Close()
+	if scenarios := m.Scenarios(); len(scenarios) > 0 && (v.options.force.Policies || v.set.Large(ctx)) {
+		m.AddCounterparts(v.set, scenarios[0])
+	}
 	claimed, proven := p.Sign**v.claimed.Bound, -lp.Inf
 	s, err := m.Relax(ctx)
 	if err == nil && s.Status == sdk.Optimal && !lp.Closed(claimed, s.Bound.Value(), agreement) {
 		var start *master.Plan
-		if x, err := ordered(p.X, v.claimed.FirstStage); err == nil && certify.CheckPlan(p, x) == nil {
+		if x, err := orderedPlan(p, v.claimed.FirstStage); err == nil && certify.CheckPlan(p, x) == nil {
 			start = &master.Plan{X: x}
 		}
 		s, err = m.Exact(ctx, start, verifyGap)

@@ -180,7 +180,7 @@ func (a *Adversary) prove(ctx context.Context, d Demand) (proof Proof, err error
 	case a.proof != nil:
 		proof = *a.proof
 	case a.kind == Policies:
-		proof, err = a.branch(ctx, d)
+		proof, err = a.branchOrEnumerate(ctx, d)
 	case a.kind == Duality:
 		proof, err = a.workers[0].dualise(ctx)
 	default:
@@ -195,6 +195,22 @@ func (a *Adversary) prove(ctx context.Context, d Demand) (proof Proof, err error
 	}
 	proof.Above = a.above(append([]Scenario{proof.Worst}, proof.Above...), d.Level)
 	return proof, err
+}
+
+func (a *Adversary) branchOrEnumerate(ctx context.Context, d Demand) (Proof, error) {
+	if a.mayEnumerate && d.Regions == 0 && d.Aside == nil {
+		trial := d
+		trial.Regions = patientRegions
+		proof, err := a.branch(ctx, trial)
+		if err != nil || proof.Complete || proof.Worst.Value > d.Level {
+			return proof, err
+		}
+		if a.points, a.mayEnumerate = a.set.Vertices(ctx, maxGeneralVertices), false; a.points != nil {
+			a.kind = Enumeration
+			return a.enumerate(ctx, d.Level)
+		}
+	}
+	return a.branch(ctx, d)
 }
 
 // The most scenarios returned for one plan. Those with no recourse tend to

@@ -82,7 +82,8 @@ func (w *worker) dual(u []float64, room float64) *sdk.Problem {
 	}
 	for i, row := range primal.Rows {
 		shift := w.view.shifts[i].Dot(u)
-		addSides(row.Lower-shift-room, row.Upper-shift+room, row.Entries)
+		wider := room * lp.Allowed(w.view.sizes[i])
+		addSides(row.Lower-shift-wider, row.Upper-shift+wider, row.Entries)
 	}
 	for j, c := range primal.Columns {
 		addSides(c.Lower, c.Upper, sdk.Entries{Index: []int32{int32(j)}, Value: []float64{1}})

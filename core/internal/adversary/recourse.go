@@ -15,7 +15,8 @@ import (
 
 // leeway widens the rows of a recourse that a solver calls infeasible. A plan
 // is only as exact as the master that made it, and often has no room to spare.
-const leeway = lp.Feasibility / 4
+// It is a share of the tolerance.
+const leeway = 0.25
 
 // Scenario is a point of the set and what it costs the plan.
 type Scenario struct {
@@ -37,6 +38,8 @@ type view struct {
 	// rows are those with recourse. Their sides have taken in the plan.
 	rows   []sdk.Row
 	shifts []sdk.Entries
+	// sizes are those of the plan's terms in each row.
+	sizes []float64
 	// slope·u is the part of the cost that the recourse cannot change.
 	slope sdk.Entries
 
@@ -51,7 +54,7 @@ func newView(p *stages.Problem, rows []*stages.Row, x []float64) *view {
 	for _, row := range rows {
 		constant, shift := row.ForPlan(x)
 		v.rows = append(v.rows, sdk.Row{Lower: row.Lower - constant, Upper: row.Upper - constant, Entries: row.Y})
-		v.shifts = append(v.shifts, shift)
+		v.shifts, v.sizes = append(v.shifts, shift), append(v.sizes, math.Abs(constant))
 	}
 	return v
 }
@@ -90,12 +93,13 @@ func (w *worker) load() {
 	w.loaded = w.view
 }
 
-// variant moves the model to a scenario, with every row wider by some room.
+// variant moves the model to a scenario, with every row wider by a share of its tolerance.
 func (w *worker) variant(u []float64, room float64) sdk.Variant {
 	var v sdk.Variant
 	for i, row := range w.view.rows {
 		if shift := w.view.shifts[i].Dot(u); shift != 0 || room != 0 {
-			v.RowBounds = append(v.RowBounds, sdk.Bounds{Index: int32(i), Lower: row.Lower - shift - room, Upper: row.Upper - shift + room})
+			wider := room * lp.Allowed(w.view.sizes[i]+math.Abs(shift))
+			v.RowBounds = append(v.RowBounds, sdk.Bounds{Index: int32(i), Lower: row.Lower - shift - wider, Upper: row.Upper - shift + wider})
 		}
 	}
 	if len(w.problem.Objective.UY) > 0 {

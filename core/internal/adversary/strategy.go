@@ -24,10 +24,9 @@ const (
 const (
 	// fewPoints are quicker to enumerate than to search.
 	fewPoints = 40
-	// maxVertices are quicker to enumerate than to bound by policies.
-	maxVertices = 1000
-	// maxGeneralVertices applies to a set that policies could only split by value.
-	maxGeneralVertices = 20_000
+	// maxGeneralVertices applies to a set that policies can only split by value,
+	// once a proof has taken patientRegions of them.
+	maxGeneralVertices, patientRegions = 20_000, 300
 	// maxIntegerPoints applies where enumeration is the only proof.
 	maxIntegerPoints = 500_000
 )
@@ -51,6 +50,8 @@ type strategy struct {
 	decisive []bool
 
 	integerRecourse, uncertainMatrix bool
+	// mayEnumerate says that a slow proof by policies may yet be given up for enumeration.
+	mayEnumerate bool
 }
 
 // obstacle is a reason that Q is not convex in u.
@@ -91,12 +92,8 @@ func (a *Adversary) chooseStrategy(ctx context.Context) error {
 }
 
 func (a *Adversary) chooseForConvex(ctx context.Context) {
-	limit := maxVertices
-	if a.set.General() {
-		limit = maxGeneralVertices
-	}
 	if !a.force.Policies {
-		a.points = a.set.Vertices(ctx, limit)
+		a.points, a.mayEnumerate = a.set.FewVertices(ctx), a.set.General()
 	}
 	if a.points != nil {
 		a.kind, a.climbs = Enumeration, len(a.points) > fewPoints

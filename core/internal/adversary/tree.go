@@ -150,6 +150,7 @@ func (t *tree) offer(scenarios []Scenario) {
 }
 
 func (w *worker) work(ctx context.Context, t *tree, number int) error {
+	defer t.wake()
 	for n := t.next(ctx, number); n != nil; n = t.next(ctx, number) {
 		parts, rest, err := w.explore(ctx, t, n)
 		if err != nil {

@@ -112,7 +112,7 @@ func (l *Ledger) refute(value float64) error {
 func CheckPlan(p *stages.Problem, x []float64) error {
 	for j, v := range p.X {
 		if allowed := lp.Allowed(math.Abs(x[j])); x[j] < v.Lower-allowed || x[j] > v.Upper+allowed {
-			return fmt.Errorf("%q is %.10g, outside its bounds %g and %g", v.Name, x[j], v.Lower, v.Upper)
+			return fmt.Errorf("%q is %.10g, outside its bounds %g and %g", v.Name, p.UnitOf(v)*x[j], p.UnitOf(v)*v.Lower, p.UnitOf(v)*v.Upper)
 		}
 		if v.Integer && x[j] != math.Round(x[j]) {
 			return fmt.Errorf("%q is %v, which is not a whole number", v.Name, x[j])

@@ -156,6 +156,9 @@ func (r *Run) learn(ctx context.Context, plan *master.Plan, scenarios []adversar
 	defer clock(&r.now.Master)()
 	blocks := blocksPerRound
 	for _, s := range scenarios {
+		if !r.set.Contains(s.U) {
+			return beaten, fmt.Errorf("%w: round-off has carried a scenario out of the uncertainty set", lp.ErrNumerical)
+		}
 		var added bool
 		cut := master.Cut{U: s.U, Multipliers: r.adversary.Multipliers(&s), Ray: s.Value == lp.Inf}
 		switch {

@@ -35,6 +35,9 @@ func (r *Run) Solve(ctx context.Context) error {
 		}
 		step = next
 	}
+	if r.Ledger.Infeasible() && r.Master.HasCounterparts() {
+		return r.showInfeasibility(ctx)
+	}
 	return nil
 }
 
@@ -74,7 +77,7 @@ func (r *Run) firstStep() Step {
 // choosing is the step that chooses the integers. Where the exact master goes
 // on from its last tree, a further solve soon costs less than a further anneal.
 func (r *Run) choosing() Step {
-	maxAnneals := int(knob("ANNEALS", 2))
+	const maxAnneals = 2
 	if r.Annealer == nil || (!r.Plain && !r.Unproven && !r.Unrepaired && r.Master.Resumes() && (r.solved[Exact] > 0 || r.solved[Annealed] >= maxAnneals)) {
 		return Exact
 	}

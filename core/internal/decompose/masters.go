@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"strconv"
 
 	"github.com/qccg/qccg/core/internal/encode"
 	"github.com/qccg/qccg/core/internal/lp"
@@ -13,13 +11,6 @@ import (
 	"github.com/qccg/qccg/core/internal/stages"
 	"github.com/qccg/qccg/sdk"
 )
-
-func knob(name string, value float64) float64 {
-	if v, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
-		return v
-	}
-	return value
-}
 
 // The gap is shared out in quarters: one to the master's own gap, one to how
 // far a scenario must beat the master's estimate, one to the slack of the

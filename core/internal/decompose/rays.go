@@ -7,13 +7,16 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/qccg/qccg/core/internal/certify"
 	"github.com/qccg/qccg/core/internal/lp"
 	"github.com/qccg/qccg/core/internal/stages"
 )
 
 const (
 	// rayGap is the gap to which the recession problem is solved.
-	rayGap = 1e-8
+	rayGap = 1e-8 * stages.RayLength
 	// descent is how fast, in units of the largest cost, the objective must fall along a ray.
 	descent = 1e-9
 )
@@ -51,8 +54,20 @@ func (r *Run) blockRays(ctx context.Context) (blocked bool, err error) {
 	return false, nil
 }
 
+// showInfeasibility finds scenarios for an infeasibility that rests on the whole set.
+func (r *Run) showInfeasibility(ctx context.Context) error {
+	feasibility, err := r.solveAside(ctx, r.problem.Feasibility())
+	if err == nil && !feasibility.Ledger.Infeasible() {
+		err = fmt.Errorf("%w: the master is infeasible, yet a plan meets every scenario", lp.ErrNumerical)
+	}
+	if r.Ledger = certify.New(r.problem, r.Gap, ""); err == nil {
+		r.Ledger = feasibility.Ledger
+	}
+	return err
+}
+
 func (r *Run) solveAside(ctx context.Context, p *stages.Problem) (*Run, error) {
-	aside, err := New(ctx, p, r.set, Config{Solvers: r.Solvers, Benders: r.Benders, Gap: rayGap, Seed: r.Seed, Scenarios: r.Master.Scenarios(), Observer: Quiet{}, Force: r.Force})
+	aside, err := New(ctx, p, r.set, Config{Solvers: r.Solvers, Benders: r.Benders, Gap: rayGap, Seed: r.Seed, Scenarios: r.Master.Scenarios(), Observer: Quiet{}, Force: r.Force, scenariosOnly: true})
 	if err != nil {
 		return nil, err
 	}
@@ -62,17 +77,17 @@ func (r *Run) solveAside(ctx context.Context, p *stages.Problem) (*Run, error) {
 }
 
 // improvingRay returns the proven plan of a recession problem, if it is a ray
-// along which the objective falls. A true ray reaches the edge of the unit box
+// along which the objective falls. A true ray reaches the edge of the box
 // or the floor of the recourse cost; a short one lives on the tolerances.
 func (r *Run) improvingRay() []float64 {
 	proof := r.Ledger.Proof()
 	_, largest := stages.Span(append(slices.Clone(r.problem.Cost), r.problem.CostScale()))
-	if proof == nil || r.Ledger.Upper() > -descent*largest {
+	if proof == nil || r.Ledger.Upper() > -descent*largest*stages.RayLength {
 		return nil
 	}
 	ray := proof.Plan()
-	if _, length := stages.Span(ray); length < 0.5 && math.Abs(proof.Bound()) < -r.problem.Floor/2 {
+	if _, length := stages.Span(ray); length < stages.RayLength/2 && math.Abs(proof.Bound()) < -r.problem.Floor/2 {
 		return nil
 	}
-	return append([]float64{}, ray...)
+	return floats.ScaleTo(make([]float64, len(ray)), 1.0/stages.RayLength, ray)
 }

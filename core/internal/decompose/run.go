@@ -41,7 +41,9 @@ type Config struct {
 	Scenarios [][]float64
 	Plan      []float64
 	Observer  Observer
-	Force     adversary.Force
+	// scenariosOnly keeps robust counterparts out of the master.
+	scenariosOnly bool
+	Force         adversary.Force
 }
 
 // form keeps the master as the paper has it wherever that is what is being studied.
@@ -156,6 +158,9 @@ func (r *Run) seed(ctx context.Context) error {
 		if _, err := r.Master.Add(ctx, master.Cut{U: u}, nil); err != nil {
 			return err
 		}
+	}
+	if r.form() == master.Lean && !r.scenariosOnly && (r.Force.Policies || r.set.Large(ctx)) {
+		r.Master.AddCounterparts(r.set, scenarios[0])
 	}
 	if r.Plan != nil && certify.CheckPlan(r.problem, r.Plan) == nil {
 		r.Best = &master.Plan{X: r.Plan, Value: lp.Inf}

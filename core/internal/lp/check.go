@@ -101,7 +101,7 @@ func (m *Model) check(job *sdk.Job, variant *sdk.Variant, s *sdk.Solution) error
 		}
 		s.Bound = min(s.Bound, s.Objective)
 	case s.Status == sdk.Infeasible && job.Want&sdk.WantRay != 0:
-		if len(s.Ray) != len(p.Rows) || !(DualBound(p, s.Ray, nil, 0) > 0) {
+		if len(s.Ray) != len(p.Rows) || !(DualBound(p, s.Ray, nil, 0) > noise(p, s.Ray)) {
 			return fmt.Errorf("called an LP infeasible, but its ray does not prove that (%w)", ErrNumerical)
 		}
 		s.Bound = Inf
@@ -109,6 +109,19 @@ func (m *Model) check(job *sdk.Job, variant *sdk.Variant, s *sdk.Solution) error
 		s.Bound = -Inf
 	}
 	return nil
+}
+
+// noise is the round-off in a combination of the rows' sides. A ray must prove more than that.
+func noise(p *sdk.Problem, ray []float64) float64 {
+	sum := 0.0
+	for i, multiplier := range ray {
+		if side := p.Rows[i].Lower; multiplier > 0 && !math.IsInf(side, 0) {
+			sum += multiplier * math.Abs(side)
+		} else if side := p.Rows[i].Upper; multiplier < 0 && !math.IsInf(side, 0) {
+			sum -= multiplier * math.Abs(side)
+		}
+	}
+	return 1e-14 * sum
 }
 
 func checkPoint(p *sdk.Problem, s *sdk.Solution, linear bool) error {

@@ -95,7 +95,7 @@ func (m *Model) One(ctx context.Context, job sdk.Job) (sdk.Solution, error) {
 // Solve returns checked solutions, none of them Failed. The Objective of each
 // is recomputed from its point. The Bound of an LP is recomputed from its duals
 // or its ray, and is -Inf if the job did not ask for those. A reply that fails
-// its check is asked for once more, cold and with a tighter tolerance.
+// its check is asked for once more, cold and with other tolerances.
 func (m *Model) Solve(ctx context.Context, job sdk.Job) ([]sdk.Solution, error) {
 	job.Want |= sdk.WantPoint
 	solutions, err := m.Unchecked(ctx, job)
@@ -118,7 +118,7 @@ func (m *Model) Solve(ctx context.Context, job sdk.Job) ([]sdk.Solution, error) 
 
 func (m *Model) again(ctx context.Context, job sdk.Job, variant sdk.Variant) (sdk.Solution, error) {
 	var fault error
-	for _, tolerance := range []float64{Tight, 0} {
+	for _, tolerance := range []float64{Tight, Feasibility / 10, Feasibility / 2} {
 		fresh := New(m.solver, m.Problem)
 		job.Variants, job.Basis, job.Method, job.Tolerance = []sdk.Variant{variant}, nil, sdk.Automatic, tolerance
 		solutions, err := fresh.Unchecked(ctx, job)

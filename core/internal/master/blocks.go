@@ -20,6 +20,8 @@ type block struct {
 	rows []int
 	// idle counts the latest solves, in a row, in which none of them had a price.
 	idle int
+	// lasting says that it stands for the whole set, and is never retired.
+	lasting bool
 	// links are those that are not yet rows.
 	links []link
 }
@@ -32,6 +34,23 @@ func (m *Master) addBlock(u []float64) bool {
 	if m.hasBlock(u) {
 		return false
 	}
+	b, number := m.copyRecourse(u), len(m.blocks)+m.retired+1
+	constant, x, y := m.problem.Objective.InScenario(u)
+	epigraph := sdk.Row{Lower: constant / m.scale, Upper: lp.Inf}
+	epigraph.Add(len(m.problem.X), 1)
+	stages.Append(&epigraph.Entries, x, 0, -1/m.scale)
+	stages.Append(&epigraph.Entries, y, b.first, -1/m.scale)
+	b.epigraph = m.addRow(epigraph, label{kind: encode.Epigraph, number: number})
+	if b.rows = append(b.rows, b.epigraph); m.form == Lean {
+		b.links = m.findLinks(m.subproblem(u))
+	}
+	m.blocks = append(m.blocks, b)
+	m.record(u)
+	return true
+}
+
+// copyRecourse adds the columns and the rows of a block, but for its epigraph row.
+func (m *Master) copyRecourse(u []float64) block {
 	p, number := m.problem, len(m.blocks)+m.retired+1
 	b := block{u: u, first: len(m.lp.Whole.Problem.Columns)}
 	for j, column := range stages.Columns(p.Y) {
@@ -40,22 +59,7 @@ func (m *Master) addBlock(u []float64) bool {
 	for i := range p.Rows {
 		b.rows = append(b.rows, m.addRow(scenarioRow(&p.Rows[i], u, b.first), label{encode.Recourse, p.Rows[i].Name, number}))
 	}
-	constant, x, y := p.Objective.InScenario(u)
-	epigraph := sdk.Row{Lower: constant / m.scale, Upper: lp.Inf}
-	epigraph.Add(len(p.X), 1)
-	stages.Append(&epigraph.Entries, x, 0, -1/m.scale)
-	stages.Append(&epigraph.Entries, y, b.first, -1/m.scale)
-	b.epigraph = m.addRow(epigraph, label{kind: encode.Epigraph, number: number})
-	if b.rows = append(b.rows, b.epigraph); m.form == Lean {
-		alone := m.subproblem(u)
-		for _, row := range p.PlanRows {
-			alone.Rows = append(alone.Rows, sdk.Row{Lower: row.Lower, Upper: row.Upper, Entries: row.X})
-		}
-		b.links = findLinks(alone, len(p.X))
-	}
-	m.blocks = append(m.blocks, b)
-	m.record(u)
-	return true
+	return b
 }
 
 // scenarioRow is a row at u, over x and a copy of y that starts at column first.
@@ -111,7 +115,7 @@ func (m *Master) noteIdle(duals []float64) {
 func (m *Master) retireIdle() {
 	const idleSolves, maxRetired = 3, 16
 	m.blocks = slices.DeleteFunc(m.blocks, func(b block) bool {
-		if m.form != Lean || b.idle < idleSolves || m.retired == maxRetired {
+		if m.form != Lean || b.lasting || b.idle < idleSolves || m.retired == maxRetired {
 			return false
 		}
 		for _, i := range b.rows {

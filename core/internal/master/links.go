@@ -43,10 +43,14 @@ type prober struct {
 	narrowed []int32
 }
 
-// findLinks takes the problem over.
-func findLinks(p *sdk.Problem, plan int) []link {
+// findLinks takes a subproblem over.
+func (m *Master) findLinks(p *sdk.Problem) []link {
+	plan := len(m.problem.X)
 	if !slices.ContainsFunc(p.Columns[:plan], isBinary) {
 		return nil
+	}
+	for _, row := range m.problem.PlanRows {
+		p.Rows = append(p.Rows, sdk.Row{Lower: row.Lower, Upper: row.Upper, Entries: row.X})
 	}
 	b := &prober{Problem: p, plan: plan, rowsOf: make([]sdk.Entries, len(p.Columns))}
 	everyRow := make([]int32, len(p.Rows))

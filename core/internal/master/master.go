@@ -32,11 +32,12 @@ type Master struct {
 	wanted []bool
 
 	// scenarios are all that any bound has rested on.
-	scenarios [][]float64
-	blocks    []block
-	retired   int
-	cuts      []Cut
-	rowLabels []label
+	scenarios    [][]float64
+	blocks       []block
+	counterparts int
+	retired      int
+	cuts         []Cut
+	rowLabels    []label
 }
 
 // Form is how scenarios are written into the master.
@@ -107,7 +108,7 @@ func (m *Master) TakesCuts() bool { return m.form != Blocks }
 
 // TakesBlocks reports whether the next scenario would get a copy of the recourse.
 func (m *Master) TakesBlocks() bool {
-	leanBlocks, leanRows := int(knob("BLOCKS", 3)), int(knob("ROWS", 500))
+	const leanBlocks, leanRows = 3, 500
 	return m.form == Blocks || (m.form == Lean && (len(m.blocks) < leanBlocks || (len(m.blocks)+1)*len(m.problem.Rows) <= leanRows))
 }
 
@@ -159,15 +160,26 @@ func (m *Master) Resumes() bool {
 // CanFix reports whether the first stage has integers to hold fixed.
 func (m *Master) CanFix() bool { return stages.FirstInteger(m.problem.X) >= 0 }
 
+// Units returns how much, in the model's units, one of each column of a master that is not Lean is.
+func (m *Master) Units() []float64 {
+	var units []float64
+	for _, v := range m.problem.X {
+		units = append(units, m.problem.UnitOf(v))
+	}
+	units = append(units, m.scale)
+	for _, v := range slices.Repeat(m.problem.Y, len(m.blocks)) {
+		units = append(units, m.problem.UnitOf(v))
+	}
+	return units
+}
+
 // Names returns a name for each column and row of a master that is not Lean.
 // A scenario's copy ends in its number.
 func (m *Master) Names() (columns, rows []string) {
 	for _, v := range m.problem.X {
 		columns = append(columns, v.Name)
 	}
-	if columns = append(columns, "eta"); m.scale != 1 {
-		columns[len(columns)-1] = fmt.Sprintf("eta/%g", m.scale)
-	}
+	columns = append(columns, "eta")
 	for n := range m.blocks {
 		for _, v := range m.problem.Y {
 			columns = append(columns, fmt.Sprintf("%s@%d", v.Name, n+1))

@@ -110,7 +110,11 @@ func (m *Master) fixed(ctx context.Context, x []float64, gap float64) (sdk.Solut
 	var bounds []sdk.Bounds
 	for j, v := range m.problem.X {
 		if v.Integer {
-			bounds = append(bounds, lp.Fix(j, math.Round(x[j])+0))
+			at := math.Round(x[j]) + 0
+			if at < v.Lower || at > v.Upper {
+				return sdk.Solution{Status: sdk.Infeasible, Objective: lp.Inf}, nil
+			}
+			bounds = append(bounds, lp.Fix(j, at))
 		}
 	}
 	return m.within(ctx, bounds, gap, lp.Tight)

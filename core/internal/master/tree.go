@@ -5,20 +5,11 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"os"
 	"slices"
-	"strconv"
 
 	"github.com/qccg/qccg/core/internal/lp"
 	"github.com/qccg/qccg/sdk"
 )
-
-func knob(name string, value float64) float64 {
-	if v, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
-		return v
-	}
-	return value
-}
 
 const (
 	// whole is how near an integer a value must be for its rounding to be tried.

@@ -9,6 +9,7 @@ package stages
 
 import (
 	"math"
+	"slices"
 
 	"github.com/qccg/qccg/core/model"
 	"github.com/qccg/qccg/sdk"
@@ -31,6 +32,9 @@ type Problem struct {
 	PlanRows, SetRows, Rows []Row
 	// List, unless empty, is the uncertainty set.
 	List [][]float64
+
+	// unit is that of the continuous decisions.
+	unit float64
 }
 
 // Expression is linear in x and y once u is known.
@@ -95,17 +99,24 @@ func (p *Problem) CostScale() float64 {
 	return 1
 }
 
-// Recession is the problem of finding a ray: a direction of x, in the unit
-// box, that every scenario can follow for ever. Its optimum is negative if the
+// RayLength is the size of the box in which a ray is sought. The longer the ray,
+// the less it can hide in the tolerance of a row.
+const RayLength = 1024
+
+// Recession is the problem of finding a ray: a direction of x, in a box,
+// that every scenario can follow for ever. Its optimum is negative if the
 // objective falls along such a ray, and zero otherwise. Integrality is dropped,
 // since a rational ray passes through integer points again and again.
 func (p *Problem) Recession() *Problem {
 	r := *p
 	r.X, r.Y = cone(p.X), cone(p.Y)
-	r.Constant, r.Floor, r.Objective.U = 0, -1, sdk.Entries{}
+	r.Constant, r.Cost, r.Floor, r.Objective.U = 0, slices.Clone(p.Cost), -RayLength*p.CostScale(), sdk.Entries{}
 	for j := range r.X {
-		r.X[j].Lower, r.X[j].Upper = max(r.X[j].Lower, -1), min(r.X[j].Upper, 1)
-		r.Floor -= math.Abs(p.Cost[j])
+		r.X[j].Lower, r.X[j].Upper = max(r.X[j].Lower, -RayLength), min(r.X[j].Upper, RayLength)
+		if r.X[j].Lower == r.X[j].Upper {
+			r.Cost[j] = 0
+		}
+		r.Floor -= RayLength * math.Abs(r.Cost[j])
 	}
 	r.PlanRows, r.Rows = homogeneous(p.PlanRows), homogeneous(p.Rows)
 	return &r

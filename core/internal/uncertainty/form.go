@@ -31,13 +31,20 @@ func newForm(p *stages.Problem) *form {
 // simplify removes helper parameters. used marks those that the model holds.
 func (f *form) simplify(used []bool) {
 	f.absorbSingletons()
-	for t, isUsed := range used {
+	for i := 0; i < len(f.Rows); i++ {
+		f.eliminateByEquality(i)
+	}
+	f.absorbSingletons()
+	inModel := make([]bool, len(f.Columns))
+	for k, isUsed := range used {
+		for _, j := range f.axes[k].Index {
+			inModel[j] = inModel[j] || isUsed
+		}
+	}
+	for t, isUsed := range inModel {
 		if !isUsed {
 			f.splitAbsoluteValue(t)
 		}
-	}
-	for i := 0; i < len(f.Rows); i++ {
-		f.eliminateByEquality(i)
 	}
 	f.absorbSingletons()
 }
@@ -176,7 +183,7 @@ func (f *form) splitAbsoluteValue(t int) {
 	kink := (falling.intercept - rising.intercept) / (rising.slope - falling.slope)
 	least := rising.slope*kink + rising.intercept
 	cu, ct := f.Columns[u], f.Columns[t]
-	if cu.Integer || ct.Integer || kink < cu.Lower || kink > cu.Upper || ct.Lower > least || ct.Upper < least || len(f.axes[t].Index) != 1 || len(f.rowsWith(u)) != 2 {
+	if cu.Integer || ct.Integer || kink < cu.Lower || kink > cu.Upper || ct.Lower > least || ct.Upper < least || len(f.rowsWith(u)) != 2 {
 		return
 	}
 	pair := []int32{int32(len(f.Columns)), int32(len(f.Columns) + 1)}

@@ -12,6 +12,20 @@ import (
 // stepsPerPoint limits the dead ends of a walk, as a multiple of the points that it may find.
 const stepsPerPoint = 400
 
+// maxFewVertices are quicker to enumerate than to treat as a whole.
+const maxFewVertices = 1000
+
+// FewVertices returns what [Set.Vertices] does if there are few of them, and otherwise nil.
+func (s *Set) FewVertices(ctx context.Context) [][]float64 {
+	if !s.counted {
+		s.few, s.counted = s.Vertices(ctx, maxFewVertices), true
+	}
+	return s.few
+}
+
+// Large reports whether the set is given by rows, and has many vertices.
+func (s *Set) Large(ctx context.Context) bool { return len(s.List) == 0 && s.FewVertices(ctx) == nil }
+
 // Vertices returns points of the set, in its coordinates, among which are all
 // the vertices of its convex hull. It gives up, and returns nil, beyond limit.
 func (s *Set) Vertices(ctx context.Context, limit int) [][]float64 {

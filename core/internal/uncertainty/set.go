@@ -34,6 +34,9 @@ type Set struct {
 	// groupOf has an entry for each coordinate.
 	groupOf []*group
 	greedy  bool
+	// few holds the vertices once [Set.FewVertices] has counted them.
+	few     [][]float64
+	counted bool
 }
 
 // Analyse reads the set from the problem. An empty or unbounded set is bad input.
@@ -51,6 +54,9 @@ func Analyse(ctx context.Context, p *stages.Problem, solver sdk.Solver) (*Set, e
 	f := newForm(p)
 	f.simplify(usedParameters(p))
 	if _, err := bound(ctx, &f.Problem, solver); err != nil {
+		return nil, err
+	}
+	if err := tightenLoose(ctx, &f.Problem, solver); err != nil {
 		return nil, err
 	}
 	f.normalise()
@@ -99,7 +105,7 @@ func (s *Set) Scenario(z []float64) []float64 {
 // tidy returns a nearby short decimal if the difference is only round-off, so
 // that what is left of a budget of 1.8 reads 0.8.
 func tidy(v float64) float64 {
-	if short := math.Round(v*1e7) / 1e7; math.Abs(short-v) <= 2e-11*math.Abs(v) {
+	if short := math.Round(v*1e7) / 1e7; math.Abs(short-v) <= 1e-13*math.Abs(v) {
 		return short + 0
 	}
 	return v
@@ -113,6 +119,29 @@ func (s *Set) InCoordinates(a sdk.Entries) (constant float64, slope sdk.Entries)
 	}
 	return a.Dot(s.origin), sum.Entries()
 }
+
+// Sizes returns a limit on the size of each parameter.
+func (s *Set) Sizes() []float64 {
+	sizes := make([]float64, len(s.problem.U))
+	for k := range sizes {
+		for _, u := range s.List {
+			sizes[k] = max(sizes[k], math.Abs(u[k]))
+		}
+		if len(s.List) == 0 {
+			least, most := lp.Range(s.axes[k], s.Columns)
+			sizes[k] = max(math.Abs(s.origin[k]+least), math.Abs(s.origin[k]+most))
+		}
+	}
+	return sizes
+}
+
+// Convex reports whether the set is a polytope with no integer parameter.
+func (s *Set) Convex() bool {
+	return len(s.List) == 0 && !slices.ContainsFunc(s.Columns, func(c sdk.Column) bool { return c.Integer })
+}
+
+// Polyhedral reports whether Columns and Rows, with integrality dropped, are known to be the set's convex hull.
+func (s *Set) Polyhedral() bool { return s.Convex() || (len(s.List) == 0 && s.greedy) }
 
 // BoxMax is a quick upper bound on a·u over the set.
 func (s *Set) BoxMax(a sdk.Entries) float64 {

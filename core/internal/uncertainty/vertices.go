@@ -8,6 +8,9 @@ import (
 	"math/bits"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/qccg/qccg/sdk"
 )
 
@@ -53,16 +56,52 @@ func polytopeVertices(ctx context.Context, columns []sdk.Column, rows []sdk.Row,
 		vertex, key := slices.Clone(z), []byte{}
 		for n, k := range free {
 			vertex[k], _ = new(big.Rat).SetFrac(c.at[n+1], c.at[0]).Float64()
-			if vertex[k] < onGrid/10 {
-				vertex[k] = 0
-			}
+			vertex[k] = snapped(vertex[k])
 			key = fmt.Appendf(key, "%.9f ", vertex[k])
 		}
 		if !seen[string(key)] {
-			seen[string(key)], vertices = true, append(vertices, vertex)
+			seen[string(key)], vertices = true, append(vertices, pullBack(vertex, free, rows))
 		}
 	}
 	return vertices, len(vertices) <= limit
+}
+
+func snapped(z float64) float64 {
+	if bound := math.Round(z); math.Abs(z-bound) < onGrid/10 {
+		return bound + 0
+	}
+	return z
+}
+
+// pullBack undoes the outward move: it puts a vertex on its tight rows as they
+// really are, by least squares. A plan with nothing to spare would see the difference.
+func pullBack(vertex []float64, free []int, rows []sdk.Row) []float64 {
+	inside := slices.DeleteFunc(slices.Clone(free), func(k int) bool { return !fractional(vertex[k]) })
+	var matrix, misses []float64
+	for _, row := range rows {
+		activity := row.Dot(vertex)
+		for _, side := range []float64{row.Lower, row.Upper} {
+			if math.Abs(side-activity) <= onGrid {
+				dense := Dense(row.Entries, len(vertex))
+				for _, k := range inside {
+					matrix = append(matrix, dense[k])
+				}
+				misses = append(misses, side-activity)
+			}
+		}
+	}
+	var svd mat.SVD
+	if len(matrix) == 0 || floats.Norm(misses, 1) < outward/100 || !svd.Factorize(mat.NewDense(len(misses), len(inside), matrix), mat.SVDThin) || svd.Rank(1e-6) == 0 {
+		return vertex
+	}
+	var step mat.VecDense
+	svd.SolveVecTo(&step, mat.NewVecDense(len(misses), misses), svd.Rank(1e-6))
+	if step.Norm(2) <= onGrid {
+		for n, k := range inside {
+			vertex[k] += step.AtVec(n)
+		}
+	}
+	return vertex
 }
 
 // halfspaces returns the rows and then the upper bounds.
