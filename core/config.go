@@ -70,8 +70,9 @@ func (o *Options) limit(ctx context.Context) (context.Context, context.CancelFun
 	return context.WithCancel(ctx)
 }
 
-// config turns a method into the loop's two choices.
-func (o *Options) config(observer decompose.Observer) decompose.Config {
+// config turns a method into the loop's two choices. worth is the problem's unit of cost.
+func (o *Options) config(observer decompose.Observer, worth float64) decompose.Config {
+	o.Full.Penalty /= worth
 	c := decompose.Config{
 		Solvers: o.Solvers, Benders: o.Method == Benders || o.Method == QCBenders, Plain: o.Plain, Gap: o.Gap, Seed: o.Seed, Observer: observer, Force: o.force,
 	}
@@ -79,7 +80,7 @@ func (o *Options) config(observer decompose.Observer) decompose.Config {
 		c.Annealer, c.Unproven, c.Unrepaired = o.annealer(), o.Certify != Proven, o.Encoding == Full && o.Full.NoRepair
 		c.WholeMaster = o.Encoding != Reduced
 		if o.Certify == Assumed {
-			c.Assumed = certify.NewAssumed(certify.Assumptions(o.Assumptions))
+			c.Assumed = certify.NewAssumed(certify.Assumptions(o.Assumptions), worth)
 		}
 	}
 	return c

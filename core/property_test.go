@@ -235,7 +235,7 @@ func (tr *truth) judgeEvidence(ctx context.Context, r *core.Result) error {
 		if err != nil {
 			return fmt.Errorf("bad scenarios: %w", err)
 		}
-		if bound = asCost(bound, tr.model.Maximize); exceeds(tr.optimum, bound) {
+		if bound = asCost(bound, tr.model.Maximize); exceeds(tr.optimum, bound) && !r.Counterpart {
 			return fmt.Errorf("bad scenarios: %v prove a cost of %v, not %v", r.Scenarios, bound, tr.optimum)
 		}
 	}

@@ -76,14 +76,14 @@ func (rec *recorder) iteration(number int, it *decompose.Iteration) Iteration {
 	a := &it.Annealing
 	return Iteration{
 		Number: number, Master: string(it.Step), MasterValue: rec.value(it.Value),
-		Objective: rec.value(it.Upper), Bound: rec.value(it.Lower), Gap: gap(it.Upper, it.Lower), AssumedBound: rec.value(it.Assumed),
+		Objective: rec.value(it.Upper), Bound: rec.value(it.Lower), Gap: rec.gap(it.Upper, it.Lower), AssumedBound: rec.value(it.Assumed),
 		Scenarios: it.Size,
 		Seconds: Phases{
 			Master: it.Master.Seconds(), Encode: (it.Anneal - a.SampleTime).Seconds(), Sample: a.SampleTime.Seconds(),
 			Search: it.Search.Seconds(), Proof: it.Proof.Seconds(),
 		},
 		QUBOBits: a.Bits, BitsByKind: a.BitsByKind, UsableShare: known(float64(a.Usable) / float64(a.Examined)),
-		Delta: known(it.Delta), DeltaExact: it.DeltaExact,
+		Delta: known(math.Abs(rec.problem.Worth) * it.Delta), DeltaExact: it.DeltaExact,
 	}
 }
 
@@ -115,7 +115,8 @@ func (rec *recorder) conclude(ctx context.Context, run *decompose.Run, finished 
 	for _, u := range scenarios {
 		r.Scenarios = append(r.Scenarios, named(p.U, u))
 	}
-	r.Objective, r.Bound, r.Gap = rec.value(ledger.Upper()), rec.value(ledger.Lower()), gap(ledger.Upper(), ledger.Lower())
+	r.Objective, r.Bound, r.Gap = rec.value(ledger.Upper()), rec.value(ledger.Lower()), rec.gap(ledger.Upper(), ledger.Lower())
+	r.Counterpart = r.Bound != nil && run.Master.HasCounterparts()
 	if run.Assumed != nil {
 		rec.concludeAssumed(run, finished)
 	}
@@ -135,7 +136,7 @@ func (rec *recorder) concludeAssumed(run *decompose.Run, finished bool) {
 }
 
 // value returns an objective value in the model's sense.
-func (rec *recorder) value(v float64) *float64 { return known(rec.problem.Sign*v + 0) }
+func (rec *recorder) value(v float64) *float64 { return known(rec.problem.Worth*v + 0) }
 
 func known(v float64) *float64 {
 	if math.IsNaN(v) || math.IsInf(v, 0) {
@@ -144,4 +145,6 @@ func known(v float64) *float64 {
 	return &v
 }
 
-func gap(upper, lower float64) *float64 { return known((upper - lower) / max(1, math.Abs(upper))) }
+func (rec *recorder) gap(upper, lower float64) *float64 {
+	return known((upper - lower) / rec.problem.Size(upper))
+}

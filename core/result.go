@@ -57,6 +57,9 @@ type Result struct {
 	WorstCase map[string]float64 `json:"worst_case"`
 	// Scenarios are those that Bound, or the infeasibility, rests on.
 	Scenarios []map[string]float64 `json:"scenarios"`
+	// Counterpart says that Bound also rests on the whole set, through the robust
+	// counterparts of rows without recourse or of the objective.
+	Counterpart bool `json:"counterpart,omitempty"`
 	// Conflict names rows that cannot all hold in Scenarios, if Infeasible.
 	Conflict []string `json:"conflict,omitempty"`
 	// Ray is a direction in which FirstStage improves without end, if Unbounded.

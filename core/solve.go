@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/qccg/qccg/core/internal/decompose"
@@ -49,7 +50,8 @@ func solve(ctx context.Context, m *model.Model, p *stages.Problem, o *Options, r
 	if err != nil {
 		return err
 	}
-	config := o.config(rec)
+	*p = *p.WithLargerCosts()
+	config := o.config(rec, math.Abs(p.Worth))
 	if config.Annealer != nil {
 		defer config.Annealer.Close()
 	}

@@ -38,6 +38,7 @@ func Verify(ctx context.Context, m *model.Model, claimed *Result, o Options) (*V
 	defer cancel()
 	v := &verifier{problem: p, options: &o, claimed: claimed, verdict: &Verdict{Claims: []Claim{}, WorstCase: map[string]float64{}}}
 	if v.set, err = analyse(ctx, p, &o); err == nil {
+		*p = *p.WithLargerCosts()
 		err = v.verify(ctx)
 	}
 	if errors.Is(err, ErrInput) {
@@ -64,6 +65,11 @@ func (v *verifier) claim(statement string, holds bool, format string, args ...an
 	v.verdict.Claims = append(v.verdict.Claims, Claim{statement, holds, fmt.Sprintf(format, args...)})
 	v.refuted = v.refuted || !holds
 	return holds
+}
+
+// within reports whether a value is at most a limit, give or take a gap.
+func (v *verifier) within(value, limit, gap float64) bool {
+	return value < lp.Inf && value-limit <= gap*v.problem.Size(value)
 }
 
 func (v *verifier) verify(ctx context.Context) error {
@@ -120,7 +126,7 @@ func (v *verifier) worstCase(ctx context.Context) (*adversary.Proof, *adversary.
 	found, err := a.Search(ctx, x, -lp.Inf, true)
 	slack := verifyGap
 	if len(found) > 0 && found[0].Value < lp.Inf {
-		slack *= max(1, math.Abs(p.PlanCost(x)+found[0].Value))
+		slack *= p.Size(p.PlanCost(x) + found[0].Value)
 	}
 	if err != nil {
 		return nil, a, err
@@ -135,7 +141,7 @@ func (v *verifier) worstCase(ctx context.Context) (*adversary.Proof, *adversary.
 		return nil, a, nil
 	}
 	v.claim("every scenario has a feasible recourse", true, "proven by %s", proof.Kind())
-	v.verdict.Objective = known(p.Sign * (p.PlanCost(x) + proof.Bound()))
+	v.verdict.Objective = known(p.Worth * (p.PlanCost(x) + proof.Bound()))
 	return &proof, a, nil
 }
 
@@ -154,7 +160,7 @@ func (v *verifier) plan(ctx context.Context) error {
 	}
 	p, objective := v.problem, *v.claimed.Objective
 	worst := p.PlanCost(proof.Plan()) + proof.Bound()
-	v.claim(fmt.Sprintf("no scenario makes the plan worse than %.10g", objective), lp.Closed(worst, p.Sign*objective, agreement), "its worst case is %.10g", p.Sign*worst)
+	v.claim(fmt.Sprintf("no scenario makes the plan worse than %.10g", objective), v.within(worst, objective/p.Worth, agreement), "its worst case is %.10g", p.Worth*worst)
 	if len(v.claimed.WorstCase) == 0 {
 		return nil
 	}
@@ -167,7 +173,7 @@ func (v *verifier) plan(ctx context.Context) error {
 	}
 	cost, err := a.Cost(ctx, proof.Plan(), u)
 	if cost += p.PlanCost(proof.Plan()); err == nil {
-		v.claim("worst_case is the worst, within the gap", lp.Closed(worst, cost, v.tolerance()+agreement), "it gives %.10g", p.Sign*cost)
+		v.claim("worst_case is the worst, within the gap", v.within(worst, cost, v.tolerance()+agreement), "it gives %.10g", p.Worth*cost)
 	}
 	return err
 }
@@ -203,12 +209,12 @@ func (v *verifier) bound(ctx context.Context) error {
 		return err
 	}
 	defer m.Close()
-	if scenarios := m.Scenarios(); len(scenarios) > 0 && (v.options.force.Policies || v.set.Large(ctx)) {
+	if scenarios := m.Scenarios(); len(scenarios) > 0 && v.claimed.Counterpart {
 		m.AddCounterparts(v.set, scenarios[0])
 	}
-	claimed, proven := p.Sign**v.claimed.Bound, -lp.Inf
+	claimed, proven := *v.claimed.Bound/p.Worth, -lp.Inf
 	s, err := m.Relax(ctx)
-	if err == nil && s.Status == sdk.Optimal && !lp.Closed(claimed, s.Bound.Value(), agreement) {
+	if err == nil && s.Status == sdk.Optimal && !v.within(claimed, s.Bound.Value(), agreement) {
 		var start *master.Plan
 		if x, err := orderedPlan(p, v.claimed.FirstStage); err == nil && certify.CheckPlan(p, x) == nil {
 			start = &master.Plan{X: x}
@@ -224,8 +230,8 @@ func (v *verifier) bound(ctx context.Context) error {
 	if s.Bound != nil {
 		proven = s.Bound.Value()
 	}
-	v.verdict.Bound = known(p.Sign * proven)
-	v.claim(fmt.Sprintf("no plan is better than %.10g", *v.claimed.Bound), lp.Closed(claimed, proven, agreement), "the saved scenarios prove %.10g", p.Sign*proven)
+	v.verdict.Bound = known(p.Worth * proven)
+	v.claim(fmt.Sprintf("no plan is better than %.10g", *v.claimed.Bound), v.within(claimed, proven, agreement), "the saved scenarios prove %.10g", p.Worth*proven)
 	return nil
 }
 
@@ -233,7 +239,7 @@ func (v *verifier) status() {
 	c := v.claimed
 	var actual *float64
 	if c.Objective != nil && c.Bound != nil {
-		actual = gap(v.problem.Sign**c.Objective, v.problem.Sign**c.Bound)
+		actual = known(math.Copysign(1, v.problem.Worth) * (*c.Objective - *c.Bound) / max(1, math.Abs(*c.Objective)))
 	}
 	switch {
 	case actual == nil && (c.Status == Optimal || c.Gap != nil):

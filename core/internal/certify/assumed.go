@@ -18,17 +18,21 @@ type Assumed struct {
 	// Bound is -Inf until a master has been annealed.
 	Bound   float64
 	anneals int
+	// worth is the problem's unit of cost, in the model's units, which the assumptions are in.
+	worth float64
 }
 
 // NewAssumed returns a bound that has seen no anneal.
-func NewAssumed(a Assumptions) *Assumed { return &Assumed{Assumptions: a, Bound: -lp.Inf} }
+func NewAssumed(a Assumptions, worth float64) *Assumed {
+	return &Assumed{Assumptions: a, Bound: -lp.Inf, worth: worth}
+}
 
 // Record takes an annealed value, with the encoding's own δ_disc.
 func (a *Assumed) Record(value, discretization float64) {
 	if a.Discretization != nil {
-		discretization = *a.Discretization
+		discretization = *a.Discretization / a.worth
 	}
-	a.Bound = value - (discretization + a.Penalty + a.Optimization)
+	a.Bound = value - discretization - (a.Penalty+a.Optimization)/a.worth
 	a.anneals++
 }
 

@@ -61,13 +61,18 @@ func (l *Ledger) Upper() float64 { return l.upper }
 func (l *Ledger) Proof() *adversary.Proof { return l.proof }
 
 // Optimal reports whether the bounds meet.
-func (l *Ledger) Optimal() bool { return lp.Closed(l.upper, l.Lower(), l.gap) }
+func (l *Ledger) Optimal() bool { return l.Meets(l.Lower()) }
+
+// Meets reports whether the best proven plan is within the gap of a value.
+func (l *Ledger) Meets(value float64) bool {
+	return l.upper < lp.Inf && l.upper-value <= l.Tolerance(l.upper)
+}
 
 // Infeasible reports whether no plan meets the scenarios.
 func (l *Ledger) Infeasible() bool { return math.IsInf(l.Lower(), 1) }
 
 // Tolerance is the gap allowed at a value.
-func (l *Ledger) Tolerance(value float64) float64 { return l.gap * max(1, math.Abs(value)) }
+func (l *Ledger) Tolerance(value float64) float64 { return l.gap * l.problem.Size(value) }
 
 // Raise takes a bound on the master, or nil.
 func (l *Ledger) Raise(bound *master.Bound) error {
@@ -96,11 +101,11 @@ func (l *Ledger) Accept(proof adversary.Proof) error {
 // cannot be true, so the run must not go on as if they were.
 func (l *Ledger) refute(value float64) error {
 	var fault error
-	size := max(1, math.Abs(value))
+	size := l.problem.Size(value)
 	for len(l.bounds) > 0 && l.bounds[len(l.bounds)-1].Value() > value+crossing*size {
 		bound := l.bounds[len(l.bounds)-1].Value()
 		l.bounds = l.bounds[:len(l.bounds)-1]
-		fault = fmt.Errorf("the bounds crossed: %s gave the bound %.10g, but a plan is proven to reach %.10g", l.solver, l.problem.Sign*bound, l.problem.Sign*value)
+		fault = fmt.Errorf("the bounds crossed: %s gave the bound %.10g, but a plan is proven to reach %.10g", l.solver, l.problem.Worth*bound, l.problem.Worth*value)
 		if bound-value <= grossCrossing*size {
 			fault = fmt.Errorf("%w: %w", lp.ErrNumerical, fault)
 		}

@@ -55,7 +55,9 @@ func (r *Run) challenge(ctx context.Context, step Step, plan *master.Plan) (beat
 	}
 	if step == Fixed || (step == Annealed && !r.Unproven) {
 		r.keep(plan)
-		if demand.Regions = 1; !r.adversary.Exhaustive() && !r.proofIsDue() {
+		// The exact master may take long, so some plan is proven before it, or beside it.
+		unready := r.Ledger.Proof() == nil && !r.provesAside() && (step == Annealed || r.choosing() == Exact)
+		if demand.Regions = 1; !unready && !r.adversary.Exhaustive() && !r.proofIsDue() {
 			return false, nil
 		}
 	}
@@ -114,19 +116,23 @@ func (r *Run) prove(ctx context.Context, plan *master.Plan, demand adversary.Dem
 	r.Observer.Activity("proving the worst case")
 	demand.Progress = func(regions int, bound float64) {
 		if !math.IsInf(bound, 0) {
-			r.Observer.Activity(fmt.Sprintf("proving the worst case: %d regions, limit %.8g", regions, r.problem.Sign*(r.problem.PlanCost(plan.X)+bound)))
+			r.Observer.Activity(fmt.Sprintf("proving the worst case: %d regions, limit %.8g", regions, r.problem.Worth*(r.problem.PlanCost(plan.X)+bound)))
 		}
 	}
 	proof, err := r.adversary.Prove(ctx, plan.X, demand)
 	return proof, errors.Join(err, r.Ledger.Accept(proof))
 }
 
+func (r *Run) provesAside() bool {
+	return r.start() != nil && r.Best.Value < lp.Inf && r.adversary.CanProveAside()
+}
+
 // proveAside starts on the proof of the best plan while the master is solved,
 // since that plan is likely to be the master's answer. The returned function
 // takes that answer, and pauses the proof or, for another plan, abandons it.
 func (r *Run) proveAside(ctx context.Context) (collect func(*master.Plan) error) {
-	best := r.start()
-	if best == nil || math.IsInf(best.Value, 1) || !r.adversary.CanProveAside() {
+	best := r.Best
+	if !r.provesAside() {
 		return func(*master.Plan) error { return nil }
 	}
 	ctx, cancel := context.WithCancel(ctx)

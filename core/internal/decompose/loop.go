@@ -87,7 +87,7 @@ func (r *Run) choosing() Step {
 // done reports whether there is nothing left to do. Without exact masters,
 // that is so once annealing cannot beat the best proven plan.
 func (r *Run) done(step Step, plan *master.Plan) bool {
-	return r.Ledger.Optimal() || (step == Annealed && r.Unproven && lp.Closed(r.Ledger.Upper(), plan.Value, r.Gap))
+	return r.Ledger.Optimal() || (step == Annealed && r.Unproven && r.Ledger.Meets(plan.Value))
 }
 
 // afterDefeat chooses the next master when new scenarios have beaten the plan.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/qccg/qccg/core/internal/encode"
 	"github.com/qccg/qccg/core/internal/lp"
@@ -70,11 +71,33 @@ func (r *Run) solveFixed(ctx context.Context) (*master.Plan, Step, error) {
 func (r *Run) solveExact(ctx context.Context) (*master.Plan, Step, error) {
 	collect := r.proveAside(ctx)
 	var plan *master.Plan
-	s, err := r.exactBound(ctx, r.start())
-	if err == nil && s.Status == sdk.Optimal {
+	patient, cancel := r.patience(ctx)
+	defer cancel()
+	s, err := r.exactBound(patient, r.start())
+	next := finished
+	switch {
+	case err == nil && s.Status == sdk.Optimal:
 		plan, err = r.preferBest(ctx, s.Plan)
+	case patient != ctx && ctx.Err() == nil && errors.Is(err, context.DeadlineExceeded):
+		if next, err = Exact, nil; s.Plan != nil {
+			next, r.last, r.proofDue = Fixed, s.Plan, 0
+		}
 	}
-	return plan, finished, errors.Join(err, collect(plan))
+	return plan, next, errors.Join(err, collect(plan))
+}
+
+// patience interrupts a long exact master for as long as no plan is proven, so
+// that its incumbent can be, and a stop does not come away with nothing.
+func (r *Run) patience(ctx context.Context) (context.Context, context.CancelFunc) {
+	const shortest = 200 * time.Millisecond
+	wait := max(firstProof, time.Since(r.started))
+	if deadline, ok := ctx.Deadline(); ok {
+		wait = min(wait, time.Until(deadline)/2)
+	}
+	if r.Plain || !r.Master.CanFix() || r.Ledger.Proof() != nil || r.provesAside() || wait < shortest {
+		return ctx, func() {}
+	}
+	return context.WithTimeout(ctx, wait)
 }
 
 func (r *Run) exactBound(ctx context.Context, start *master.Plan) (master.Solution, error) {

@@ -78,7 +78,8 @@ func (r *Run) solveAside(ctx context.Context, p *stages.Problem) (*Run, error) {
 
 // improvingRay returns the proven plan of a recession problem, if it is a ray
 // along which the objective falls. A true ray reaches the edge of the box
-// or the floor of the recourse cost; a short one lives on the tolerances.
+// or the floor of the recourse cost; a short one, or one that needs a tiny
+// entry, may live on the tolerances.
 func (r *Run) improvingRay() []float64 {
 	proof := r.Ledger.Proof()
 	_, largest := stages.Span(append(slices.Clone(r.problem.Cost), r.problem.CostScale()))
@@ -87,6 +88,9 @@ func (r *Run) improvingRay() []float64 {
 	}
 	ray := proof.Plan()
 	if _, length := stages.Span(ray); length < stages.RayLength/2 && math.Abs(proof.Bound()) < -r.problem.Floor/2 {
+		return nil
+	}
+	if slices.ContainsFunc(ray, func(v float64) bool { return math.Abs(v) > lp.Tight && math.Abs(v) < 10*lp.Feasibility }) {
 		return nil
 	}
 	return floats.ScaleTo(make([]float64, len(ray)), 1.0/stages.RayLength, ray)

@@ -15,7 +15,10 @@ const (
 	// Tight is the tolerance asked of a solver where a point becomes a plan, so
 	// that the plan's error is far below what later checks allow.
 	Tight = 1e-9
-	// roundOff is the share of a sum's terms that its error may reach.
+	// lastDigits is the share of a row's terms that is allowed on top. It is
+	// small, since a big-M that cancels against the side counts among them.
+	lastDigits = 1e-14
+	// roundOff is the share of its terms below which a reduced cost counts as zero.
 	roundOff = 1e-10
 	// dualFeasibility is the share of its terms by which a reduced cost may have
 	// the wrong sign on a column with no bound on that side.
@@ -27,7 +30,7 @@ const (
 )
 
 // Allowed is the violation that is tolerated in a row whose terms sum to size.
-func Allowed(size float64) float64 { return Feasibility + roundOff*size }
+func Allowed(size float64) float64 { return Feasibility + lastDigits*size }
 
 func (m *Model) checkShape(job *sdk.Job, solutions []sdk.Solution) error {
 	if want := max(len(job.Variants), 1); len(solutions) != want {
@@ -121,7 +124,7 @@ func noise(p *sdk.Problem, ray []float64) float64 {
 			sum -= multiplier * math.Abs(side)
 		}
 	}
-	return 1e-14 * sum
+	return lastDigits * sum
 }
 
 func checkPoint(p *sdk.Problem, s *sdk.Solution, linear bool) error {
@@ -192,6 +195,11 @@ func RowExcess(row *sdk.Row, x []float64) float64 {
 func DualBound(p *sdk.Problem, multipliers, point []float64, weight float64) float64 {
 	bound, reduced, size := Lagrangian(p, multipliers, weight)
 	floor := weight
+	for _, c := range p.Columns {
+		if c.Cost != 0 {
+			floor = min(floor, 100*math.Abs(c.Cost)) // or the tolerance would swallow that cost
+		}
+	}
 	if weight == 0 && len(multipliers) > 0 {
 		floor = gross * max(slices.Max(multipliers), -slices.Min(multipliers))
 	}

@@ -17,8 +17,8 @@ import (
 
 // Problem is a two-stage problem. Nothing changes it once it is built.
 type Problem struct {
-	// Sign turns an objective value into the model's own sense.
-	Sign    float64
+	// Worth is what an objective value of 1 is in the model's own sense and units.
+	Worth   float64
 	X, U, Y []model.Variable
 
 	Constant float64
@@ -109,6 +109,7 @@ const RayLength = 1024
 // since a rational ray passes through integer points again and again.
 func (p *Problem) Recession() *Problem {
 	r := *p
+	r.Worth = 1
 	r.X, r.Y = cone(p.X), cone(p.Y)
 	r.Constant, r.Cost, r.Floor, r.Objective.U = 0, slices.Clone(p.Cost), -RayLength*p.CostScale(), sdk.Entries{}
 	for j := range r.X {

@@ -27,6 +27,28 @@ func (p *Problem) Scaled(sizes []float64) *Problem {
 	return s
 }
 
+// WithLargerCosts returns the problem with its objective scaled up, if some cost
+// is so small that a solver's tolerance on reduced costs would hide it.
+func (p *Problem) WithLargerCosts() *Problem {
+	const small, large = 1e-3, 1e6
+	o := &p.Objective
+	smallest, largest := Span(slices.Concat(p.Cost, o.Y.Value, coefficients(o.UX), coefficients(o.UY)))
+	factor := powerOfTwo(min(1/smallest, large/largest))
+	if smallest >= small || factor <= 1 {
+		return p
+	}
+	s := *p
+	s.Worth, s.Constant, s.Cost, s.Objective = p.Worth/factor, p.Constant*factor, slices.Clone(p.Cost), p.times(*o, factor, false)
+	for j := range s.Cost {
+		s.Cost[j] *= factor
+	}
+	return &s
+}
+
+// Size is the size of an objective value against which gaps are measured: never
+// less than 1 in the model's units.
+func (p *Problem) Size(value float64) float64 { return max(1/math.Abs(p.Worth), math.Abs(value)) }
+
 // UnitOf is how much of a decision, in the model's units, one of the problem's is.
 func (p *Problem) UnitOf(v model.Variable) float64 {
 	if v.Integer || v.Role == model.Uncertain {

@@ -10,9 +10,9 @@ import (
 // Split sorts a valid model into stages. Only the rows of the set are scaled: the
 // rest waits for [Problem.Scaled], which needs to know the set.
 func Split(m *model.Model) *Problem {
-	p := &Problem{Sign: 1, Floor: math.Inf(-1), unit: 1}
+	p := &Problem{Worth: 1, Floor: math.Inf(-1), unit: 1}
 	if m.Maximize {
-		p.Sign = -1
+		p.Worth = -1
 	}
 	s := splitter{model: m, place: make([]int, len(m.Variables))}
 	byRole := [...]*[]model.Variable{model.FirstStage: &p.X, model.Uncertain: &p.U, model.Recourse: &p.Y}
@@ -24,8 +24,8 @@ func Split(m *model.Model) *Problem {
 		p.List = append(p.List, scenario.Values)
 	}
 
-	p.Constant, p.Cost = p.Sign*m.Constant, make([]float64, len(p.X))
-	p.Objective = s.expression(m.Objective, p.Sign)
+	p.Constant, p.Cost = p.Worth*m.Constant, make([]float64, len(p.X))
+	p.Objective = s.expression(m.Objective, p.Worth)
 	for k, j := range p.Objective.X.Index {
 		p.Cost[j] = p.Objective.X.Value[k]
 	}
