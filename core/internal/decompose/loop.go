@@ -110,7 +110,7 @@ func (r *Run) afterSurvival(step Step) (Step, error) {
 		return Exact, nil
 	}
 	return finished, fmt.Errorf("%w: the worst scenario is already in the master, yet the gap is open. "+
-		"Coefficients of very different sizes are the usual cause; the command check lists them", lp.ErrNumerical)
+		"Coefficients of very different sizes, which the command check lists, are the usual cause; else %s is at fault", lp.ErrNumerical, lp.Name(r.Solvers[0]))
 }
 
 // relaxationStalls reports whether further scenarios for fractional plans are

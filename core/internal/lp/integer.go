@@ -47,8 +47,11 @@ func (m *Model) integer(ctx context.Context, goal Goal, depth int) (sdk.Solution
 			Variants: job.Variants, RelativeGap: goal.Gap / 2, AbsoluteGap: goal.Gap / 2, TimeLimit: timeLeft(ctx),
 			Start: goal.Start, NoHeuristics: goal.Trusted,
 		})
-		if err != nil || proposal.Status == sdk.Infeasible {
-			return sdk.Solution{Status: sdk.Infeasible, Objective: Inf, Bound: Inf}, err
+		if err != nil {
+			return sdk.Solution{}, err
+		}
+		if proposal.Status == sdk.Infeasible {
+			return m.confirmInfeasible(ctx, goal)
 		}
 		if proposal.Status == sdk.Unbounded {
 			return proposal, fmt.Errorf("%s called a MILP unbounded whose relaxation is not", Name(m.solver))
@@ -71,6 +74,25 @@ func (m *Model) integer(ctx context.Context, goal Goal, depth int) (sdk.Solution
 		return best, nil
 	}
 	return m.splitLeak(ctx, goal, proposal.Point, best, depth)
+}
+
+// confirmInfeasible asks again, with no objective, since nothing else can check a MILP's infeasibility.
+func (m *Model) confirmInfeasible(ctx context.Context, goal Goal) (sdk.Solution, error) {
+	costless := goal.Variant
+	costless.Costs = sdk.Entries{}
+	for j := range m.Problem.Columns {
+		costless.Costs.Add(j, 0)
+	}
+	s, err := m.One(ctx, sdk.Job{Variants: []sdk.Variant{costless}, TimeLimit: timeLeft(ctx)})
+	switch {
+	case err != nil:
+		return sdk.Solution{}, err
+	case goal.Start != nil || len(s.Point) > 0:
+		return sdk.Solution{}, fmt.Errorf("%s called a MILP infeasible that has a feasible point", Name(m.solver))
+	case s.Status != sdk.Infeasible:
+		return sdk.Solution{Status: sdk.Limit, Objective: Inf, Bound: -Inf}, nil
+	}
+	return sdk.Solution{Status: sdk.Infeasible, Objective: Inf, Bound: Inf}, nil
 }
 
 // Closed reports whether a value is within the gap of a bound.

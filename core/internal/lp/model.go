@@ -112,6 +112,11 @@ func (m *Model) Solve(ctx context.Context, job sdk.Job) ([]sdk.Solution, error) 
 				return nil, err
 			}
 		}
+		if solutions[k].Status == sdk.Unbounded {
+			if err := m.confirmUnbounded(ctx, variant); err != nil {
+				return nil, err
+			}
+		}
 	}
 	return solutions, nil
 }
