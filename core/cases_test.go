@@ -1,0 +1,71 @@
+package core_test
+
+import (
+	"os"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/qccg/qccg/core"
+	"github.com/qccg/qccg/internal/plugintest"
+	"github.com/qccg/qccg/sdk"
+)
+
+func TestCommittedCases(t *testing.T) {
+	table, err := os.ReadFile(casesFolder + "expected.tsv")
+	if err != nil {
+		t.Fatal(err)
+	}
+	const small = `^(edge|extended/(integer|un)|general/production|location/(n5|n8|three|zeng))`
+	for _, c := range []struct {
+		method  core.Method
+		solvers int
+		files   string
+	}{
+		{core.QCCG, 1, `^(edge|extended|general|location)`},
+		{core.QCCG, 2, small + `|n10|n20-s1`},
+		{core.CCG, 2, small + `|general|n10|n20-s2`},
+		{core.Benders, 1, small},
+		{core.QCBenders, 2, small},
+	} {
+		files, tried := regexp.MustCompile(c.files), 0
+		for line := range strings.Lines(string(table)) {
+			fields := strings.Split(line, "\t")
+			if !files.MatchString(fields[0]) {
+				continue
+			}
+			tried++
+			t.Run(string(c.method)+"/"+strconv.Itoa(c.solvers)+"/"+fields[0], func(t *testing.T) {
+				o := core.Options{Method: c.method, Solvers: make([]sdk.Solver, c.solvers)}
+				for k := range o.Solvers {
+					o.Solvers[k] = plugintest.Solver(t, "highs")
+				}
+				r, err := core.Solve(t.Context(), load(t, fields[0]), withPlugins(t, o))
+				wantExpected(t, r, err, fields[1])
+			})
+		}
+		if tried == 0 {
+			t.Errorf("no case matches %s", c.files)
+		}
+	}
+}
+
+// wantExpected takes an optimum, a status, "error:WORD", or "OPTIMUM|error:WORD" for either.
+func wantExpected(t *testing.T, r *core.Result, err error, expected string) {
+	t.Helper()
+	answer, word, mayRefuse := strings.Cut(expected, "error:")
+	if mayRefuse && (answer == "" || err != nil) {
+		wantRefusal(t, err, word)
+		return
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	if optimum, err := strconv.ParseFloat(strings.TrimSuffix(answer, "|"), 64); err == nil {
+		wantOptimal(t, r, optimum)
+		wantTrue(t, r, optimum)
+	} else if string(r.Status) != answer || r.Stop != core.Finished || r.Objective != nil {
+		t.Errorf("%s (%s) with the objective %v, want %s", r.Status, r.Stop, number(r.Objective), answer)
+	}
+}
