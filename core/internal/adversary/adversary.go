@@ -197,22 +197,6 @@ func (a *Adversary) prove(ctx context.Context, d Demand) (proof Proof, err error
 	return proof, err
 }
 
-func (a *Adversary) branchOrEnumerate(ctx context.Context, d Demand) (Proof, error) {
-	if a.mayEnumerate && d.Regions == 0 && d.Aside == nil {
-		trial := d
-		trial.Regions = patientRegions
-		proof, err := a.branch(ctx, trial)
-		if err != nil || proof.Complete || proof.Worst.Value > d.Level {
-			return proof, err
-		}
-		if a.points, a.mayEnumerate = a.set.Vertices(ctx, maxGeneralVertices), false; a.points != nil {
-			a.kind = Enumeration
-			return a.enumerate(ctx, d.Level)
-		}
-	}
-	return a.branch(ctx, d)
-}
-
 // The most scenarios returned for one plan. Those with no recourse tend to
 // fail for different reasons, so more of them are worth having.
 const (

@@ -32,8 +32,20 @@ func (w *worker) plant(ctx context.Context, level float64) (*tree, error) {
 			samples = append(samples, policy.Sample{Prices: peak.prices})
 		}
 	}
-	root.state, t.open = t.system.Start(root.region, samples, pairs), []*node{root}
+	root.state, t.root, t.open = t.system.Start(root.region, samples, pairs), root, []*node{root}
+	if w.byFraction {
+		t.restart(w.set)
+	}
 	return t, err
+}
+
+// restart replaces all regions by those that place the fraction of a budget. They keep the bound so far.
+func (t *tree) restart(set *uncertainty.Set) {
+	bound := t.bound()
+	t.open, t.closed = nil, -lp.Inf
+	for _, region := range set.SplitByFraction(t.root.region) {
+		t.open = append(t.open, &node{region: region, state: t.root.state, bound: bound, estimate: lp.Inf})
+	}
 }
 
 func (w *worker) inCoordinatesOfSet(costless bool) *policy.Recourse {

@@ -24,9 +24,8 @@ const (
 const (
 	// fewPoints are quicker to enumerate than to search.
 	fewPoints = 40
-	// maxGeneralVertices applies to a set that policies can only split by value,
-	// once a proof has taken patientRegions of them.
-	maxGeneralVertices, patientRegions = 20_000, 300
+	// verticesPerRegion take about as long to enumerate as one region to bound.
+	verticesPerRegion = 100
 	// maxIntegerPoints applies where enumeration is the only proof.
 	maxIntegerPoints = 500_000
 )
@@ -50,8 +49,10 @@ type strategy struct {
 	decisive []bool
 
 	integerRecourse, uncertainMatrix bool
-	// mayEnumerate says that a slow proof by policies may yet be given up for enumeration.
-	mayEnumerate bool
+	// reviews are the numbers of regions after which a proof by policies is reconsidered.
+	reviews []int
+	// byFraction says that a proof starts by placing the fraction of a budget.
+	byFraction bool
 }
 
 // obstacle is a reason that Q is not convex in u.
@@ -93,13 +94,39 @@ func (a *Adversary) chooseStrategy(ctx context.Context) error {
 
 func (a *Adversary) chooseForConvex(ctx context.Context) {
 	if !a.force.Policies {
-		a.points, a.mayEnumerate = a.set.FewVertices(ctx), a.set.General()
+		a.points, a.reviews = a.set.FewVertices(ctx), []int{150, 3000}
 	}
 	if a.points != nil {
 		a.kind, a.climbs = Enumeration, len(a.points) > fewPoints
 	} else {
 		a.kind, a.climbs = Policies, true
 	}
+}
+
+// branchOrEnumerate proves by policies, and changes course, for this plan and
+// all later ones, when that is slow. Many tied scenarios are the usual cause: a
+// rule cannot bend at the fraction of a budget, nor inside a general polytope.
+func (a *Adversary) branchOrEnumerate(ctx context.Context, d Demand) (Proof, error) {
+	for len(a.reviews) > 0 && d.Regions == 0 && d.Aside == nil {
+		trial := d
+		trial.Regions = a.reviews[0]
+		proof, err := a.branch(ctx, trial)
+		if err != nil || proof.Complete || proof.Worst.Value > d.Level {
+			return proof, err
+		}
+		if a.reviews = a.reviews[1:]; !a.byFraction && a.set.SplitByFraction(a.tree.root.region) != nil {
+			a.byFraction = true
+			a.tree.restart(a.set)
+		} else if a.points = a.set.Vertices(ctx, verticesPerRegion*2*trial.Regions); a.points != nil {
+			enumerated, err := a.enumerate(ctx, d.Level)
+			if err != nil {
+				return proof, err
+			}
+			a.kind = Enumeration
+			return enumerated, nil
+		}
+	}
+	return a.branch(ctx, d)
 }
 
 func (a *Adversary) enumerateOrRefuse(inRecourse []bool, o obstacle) error {

@@ -26,6 +26,7 @@ type node struct {
 type tree struct {
 	system *policy.System
 	scale  float64
+	root   *node
 	// costless says that the recourse is unbounded, so that only its feasibility is in question.
 	costless bool
 

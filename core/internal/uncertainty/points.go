@@ -12,6 +12,9 @@ import (
 // stepsPerPoint limits the dead ends of a walk, as a multiple of the points that it may find.
 const stepsPerPoint = 400
 
+// maxOffGrid is the most vertices that are worth finding in exact arithmetic.
+const maxOffGrid = 20_000
+
 // maxFewVertices are quicker to enumerate than to treat as a whole.
 const maxFewVertices = 1000
 
@@ -33,6 +36,9 @@ func (s *Set) Vertices(ctx context.Context, limit int) [][]float64 {
 	walked := make([]bool, len(s.Columns))
 	for k, c := range s.Columns {
 		walked[k] = c.Integer || onGrid
+	}
+	if !onGrid {
+		limit = min(limit, maxOffGrid)
 	}
 	var vertices [][]float64
 	complete := s.walk(walked, limit, func(z []float64) bool {

@@ -131,6 +131,38 @@ func (s *Set) Split(r Region, k int, near float64) []Region {
 	return parts
 }
 
+// SplitByFraction divides the whole set by which coordinate takes the fraction
+// of a budget, if any does, or returns nil. Where nested budgets are whole but
+// for the outermost, the greedy algorithm shows that at most one does.
+func (s *Set) SplitByFraction(r Region) []Region {
+	budget := -1
+	for _, g := range s.groups {
+		broken := slices.DeleteFunc(slices.Clone(g.rows), func(i int) bool { return !fractional(s.Rows[i].Upper) })
+		if s.greedy && len(broken) == 1 && len(s.Rows[broken[0]].Index) == len(g.columns) && (budget < 0 || len(g.columns) > len(s.Rows[budget].Index)) {
+			budget = broken[0]
+		}
+	}
+	if budget < 0 {
+		return nil
+	}
+	var parts []Region
+	row := r.Rows[budget]
+	if none := r.Clone(); row.Lower < row.Upper {
+		if none.Rows[budget].Upper = math.Floor(row.Upper); s.Propagate(none) {
+			parts = append(parts, none)
+		}
+	}
+	for _, k := range row.Index {
+		grid := s.groupOf[k].grid
+		at, _ := slices.BinarySearch(grid, row.Upper-math.Floor(row.Upper)-2*exact)
+		part := r.Clone()
+		if part.Box[k].Lower, part.Box[k].Upper, part.Rows[budget].Lower = grid[at], grid[at], row.Upper; s.Propagate(part) {
+			parts = append(parts, part)
+		}
+	}
+	return parts
+}
+
 // withInside puts k in the basis. Once a group has as many basic coordinates as
 // rows, its rows are all tight and its other coordinates are at their bounds.
 func (s *Set) withInside(r Region, k int) Region {

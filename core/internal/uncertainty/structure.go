@@ -229,9 +229,6 @@ func (s *Set) isPolymatroid() bool {
 	return !integers || !slices.ContainsFunc(s.Rows, func(row sdk.Row) bool { return fractional(row.Upper) })
 }
 
-// General reports whether some part of the set has no structure that says where its vertices are.
-func (s *Set) General() bool { return slices.ContainsFunc(s.groups, (*group).general) }
-
 // String describes the set to a user.
 func (s *Set) String() string {
 	switch {
