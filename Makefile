@@ -52,7 +52,7 @@ lint-tools:
 
 # The downloads go on while the binary is built.
 test-setup:
-	@$(MAKE) --no-print-directory -j3 system-packages python-packages highs
+	@$(MAKE) --no-print-directory $(if $(findstring -j,$(MAKEFLAGS)),,-j3) system-packages python-packages highs
 
 test: test-setup
 	@$(MAKE) --no-print-directory --keep-going test-go test-python
@@ -67,6 +67,7 @@ lint: lint-go lint-python lint-protocol
 
 lint-go: lint-tools
 	$(call in_go_modules,$(GO) vet ./... && "$(GOLANGCI)" run --config "$(CURDIR)/.golangci.yml")
+	GOOS=windows $(GO) build ./cmd/... ./core/... ./plugins/... ./sdk/...
 
 lint-python: python-packages
 	"$(VENV)/bin/ruff" check .
