@@ -17,16 +17,16 @@ func TestCommittedCases(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	const small = `^(edge|extended/(integer|un)|general/production|location/(n5|n8|three|zeng))`
+	const small = `^(edge|extended/(integer|un)|location/(n5|n8|three|zeng))`
 	for _, c := range []struct {
 		method  core.Method
 		solvers int
 		files   string
 	}{
 		{core.QCCG, 1, `^(edge|extended|general|location)`},
-		{core.QCCG, 2, small + `|n10|n20-s1`},
-		{core.CCG, 2, small + `|general|n10|n20-s2`},
-		{core.Benders, 1, small},
+		{core.QCCG, 2, small + `|n10|n20-s2`},
+		{core.CCG, 2, small + `|general|n10`},
+		{core.Benders, 1, small + `|production-s1`},
 		{core.QCBenders, 2, small},
 	} {
 		files, tried := regexp.MustCompile(c.files), 0

@@ -182,3 +182,28 @@ func TestLiesAboutIntegerProgramsAreCaught(t *testing.T) {
 		})
 	}
 }
+
+// Believed, the first lie would hide the worst scenario, and the second every plan.
+func TestOneFalseStatusMakesNoFalseResult(t *testing.T) {
+	all := lies(t)
+	for _, c := range []struct {
+		source, lie string
+		optimum     float64
+		linear      bool
+	}{
+		{"edge/local-worst-case.lp", "unbounded", 50, true},
+		{"edge/incomplete-recourse.lp", "unbounded", 4, true},
+		{lorries, "infeasible", 12, false},
+	} {
+		for moment, replies := 1, 1; moment <= replies; moment++ {
+			replies = 0
+			solveWithLiar(t, c.source, c.optimum, core.Options{Method: core.CCG}, func(r reply) {
+				if r.linear == c.linear {
+					if replies++; replies == moment {
+						all[c.lie](r)
+					}
+				}
+			})
+		}
+	}
+}

@@ -1,0 +1,105 @@
+package master_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/qccg/qccg/core/internal/master"
+	"github.com/qccg/qccg/core/internal/oracle"
+	"github.com/qccg/qccg/core/internal/stages"
+	"github.com/qccg/qccg/core/internal/uncertainty"
+	"github.com/qccg/qccg/core/model"
+	"github.com/qccg/qccg/core/modelfile"
+	"github.com/qccg/qccg/internal/plugintest"
+	"github.com/qccg/qccg/sdk"
+)
+
+const gap = 1e-8
+
+// One master is kept while the scenarios grow, and held against the solver's
+// own search on an extensive form that shares no code with it.
+func TestEveryFormAgreesWithTheExtensiveForm(t *testing.T) {
+	for _, file := range []string{"location/zeng-zhao.lp", "location/n8-s3-dear.lp", "general/production-s1.lp", "edge/loose-link.lp", "edge/robustly-infeasible.lp"} {
+		m, err := modelfile.Read("../../../testdata/cases/"+file, modelfile.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		p, solver := stages.Split(m), plugintest.Solver(t, "highs")
+		scenarios := randomVertices(t, p, solver, 6)
+		optima := make([]float64, len(scenarios))
+		for k := range scenarios {
+			m.Scenarios = append(m.Scenarios, model.Scenario{Values: scenarios[k]})
+			reference, err := oracle.New(m, solver)
+			if err == nil {
+				optima[k], err = reference.Optimum(t.Context())
+			}
+			if err != nil {
+				t.Fatal(err)
+			}
+		}
+		for name, form := range map[string]master.Form{"blocks": master.Blocks, "lean": master.Lean, "cuts": master.Cuts} {
+			t.Run(fmt.Sprint(file, "/", name), func(t *testing.T) {
+				restricted := master.New(p, []sdk.Solver{solver}, form)
+				defer restricted.Close()
+				var plan *master.Plan
+				for k, optimum := range optima {
+					plan = converge(t, restricted, scenarios[:k+1], plan, optimum/p.Worth)
+				}
+			})
+		}
+	}
+}
+
+// converge adds the scenarios until none changes the master. No bound on the
+// way may pass the optimum, and the last must meet it.
+func converge(t *testing.T, m *master.Master, scenarios [][]float64, plan *master.Plan, optimum float64) *master.Plan {
+	t.Helper()
+	tolerance, bound := 1e-6*max(1, math.Abs(optimum)), math.Inf(-1)
+	for first := true; !math.IsInf(bound, 1); first = false {
+		changed := first
+		for _, u := range scenarios {
+			added, err := m.Add(t.Context(), master.Cut{U: u}, plan)
+			if err != nil {
+				t.Fatal(err)
+			}
+			changed = changed || added
+		}
+		if !changed {
+			break
+		}
+		s, err := m.Exact(t.Context(), plan, gap)
+		if err != nil || s.Bound == nil {
+			t.Fatalf("%d scenarios: %s (%v)", len(scenarios), s.Status, err)
+		}
+		if plan, bound = s.Plan, s.Bound.Value(); bound > optimum+tolerance {
+			t.Fatalf("%d scenarios: the bound %v is above the optimum %v", len(scenarios), bound, optimum)
+		}
+	}
+	if bound != optimum && (math.IsInf(optimum, 1) || bound < optimum-tolerance || math.Abs(plan.Value-optimum) > tolerance) {
+		t.Fatalf("%d scenarios: the bound is %v and the plan %+v, want %v", len(scenarios), bound, plan, optimum)
+	}
+	return plan
+}
+
+func randomVertices(t *testing.T, p *stages.Problem, solver sdk.Solver, count int) (scenarios [][]float64) {
+	set, err := uncertainty.Analyse(t.Context(), p, solver)
+	if err != nil {
+		t.Fatal(err)
+	}
+	extremes, random := set.NewOracle(solver), rand.New(rand.NewPCG(1, 2))
+	defer extremes.Close()
+	for range count {
+		var direction sdk.Entries
+		for k := range p.U {
+			direction.Add(k, random.NormFloat64())
+		}
+		extreme, err := extremes.Maximise(t.Context(), direction)
+		if err != nil {
+			t.Fatal(err)
+		}
+		scenarios = append(scenarios, extreme.U)
+	}
+	return scenarios
+}
