@@ -197,7 +197,8 @@ func DualBound(p *sdk.Problem, multipliers, point []float64, weight float64) flo
 	floor := weight
 	for _, c := range p.Columns {
 		if c.Cost != 0 {
-			floor = min(floor, 100*math.Abs(c.Cost)) // or the tolerance would swallow that cost
+			// A small cost tightens the tolerance, down to what a solver can be asked for.
+			floor = min(floor, max(100*math.Abs(c.Cost), 2*Tight/dualFeasibility))
 		}
 	}
 	if weight == 0 && len(multipliers) > 0 {

@@ -100,15 +100,17 @@ func (s *Sifted) Solve(ctx context.Context, bounds []sdk.Bounds, tolerance float
 			}
 			solution.Point = point
 		}
-		if s.Whole.check(&job, &job.Variants[0], &solution) == nil {
-			return solution, nil
-		}
-		solution, err = s.Whole.again(ctx, job, job.Variants[0])
-		solution.Basis = nil
-		for j, value := range solution.Point {
-			if value != 0 {
-				s.Wake(j)
+		if s.Whole.check(&job, &job.Variants[0], &solution) != nil {
+			solution, err = s.Whole.again(ctx, job, job.Variants[0])
+			solution.Basis = nil
+			for j, value := range solution.Point {
+				if value != 0 {
+					s.Wake(j)
+				}
 			}
+		}
+		if err == nil && solution.Status == sdk.Unbounded {
+			err = s.Whole.confirmUnbounded(ctx, job.Variants[0])
 		}
 		return solution, err
 	}
@@ -137,7 +139,7 @@ func (s *Sifted) price(solution *sdk.Solution) bool {
 	woken := make([]int, len(multipliers))
 	for _, j := range attractive {
 		rows := s.resting[j].Index
-		if len(rows) == 0 || slices.ContainsFunc(rows, func(i int32) bool { return multipliers[i] != 0 && woken[i] < perRow }) {
+		if j == attractive[0] || slices.ContainsFunc(rows, func(i int32) bool { return multipliers[i] != 0 && woken[i] < perRow }) {
 			for _, i := range rows {
 				woken[i]++
 			}
