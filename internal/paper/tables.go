@@ -134,7 +134,7 @@ func (o Outcome) sizeTable() string {
 		}
 		line := []string{strconv.Itoa(k + 1), theirs}
 		for _, r := range []*core.Result{full, reduced} {
-			if line = append(line, "-"); k < len(r.Iterations) {
+			if line = append(line, "-"); k < len(r.Iterations) && r.Iterations[k].QUBOBits > 0 {
 				line[len(line)-1] = strconv.Itoa(r.Iterations[k].QUBOBits)
 			}
 		}
