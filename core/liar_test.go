@@ -123,7 +123,7 @@ func solveWithLiar(t *testing.T, source string, optimum float64, o core.Options,
 // Each lie is told once, or from then on, at ever later replies.
 func TestLiesAboutLinearProgramsAreCaught(t *testing.T) {
 	all := lies(t)
-	for _, name := range []string{"infeasible point", "suboptimal point", "low objective", "high bound", "no duals", "infeasible", "long point", "short duals", "NaN objective", "NaN point", "no status"} {
+	for _, name := range []string{"infeasible point", "suboptimal point", "low objective", "high bound", "no duals", "infeasible", "unbounded", "long point", "short duals", "NaN objective", "NaN point", "no status"} {
 		t.Run(name, func(t *testing.T) {
 			caught := false
 			for _, method := range []core.Method{core.QCCG, core.Benders} {

@@ -40,11 +40,11 @@ func (a *Adversary) enumerate(ctx context.Context, level float64) (Proof, error)
 		from, next = next, min(next+batch, total)
 		return from, next
 	}
-	group, ctx := errgroup.WithContext(ctx)
+	group, working := errgroup.WithContext(ctx)
 	for _, w := range a.workers[:min(len(a.workers), 1+total/(batch*batchesPerWorker))] {
 		group.Go(func() error {
 			for from, to := take(nil); from < to; {
-				done, err := w.evaluateRange(ctx, from, to)
+				done, err := w.evaluateRange(working, from, to)
 				if err != nil {
 					return err
 				}
@@ -58,6 +58,16 @@ func (a *Adversary) enumerate(ctx context.Context, level float64) (Proof, error)
 	}
 	if len(worst) == 0 {
 		return Proof{}, lp.ErrNumerical
+	}
+	if worst[0].Value == lp.Inf && a.convex {
+		// Of the scenarios with no recourse, the one that misses by most teaches the master most.
+		peaks, err := a.workers[0].climbFrom(ctx, []uncertainty.Point{worst[0].Point})
+		if err != nil {
+			return Proof{}, err
+		}
+		if peaks[0].Value == lp.Inf {
+			worst[0] = peaks[0]
+		}
 	}
 	proof := Proof{Worst: worst[0], Above: worst, Complete: next == total, bound: lp.Inf}
 	if proof.Complete {

@@ -169,6 +169,9 @@ func TestPoliciesAgreeWithEnumeration(t *testing.T) {
 						}
 						if complete = proof.Complete; !complete {
 							cutShort++
+							if proof.Bound() <= proof.Worst.Value {
+								t.Fatalf("the bound %v leaves out the regions that are still open", proof.Bound())
+							}
 						}
 					}
 				})

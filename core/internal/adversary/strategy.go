@@ -48,7 +48,7 @@ type strategy struct {
 	// do not reach the recourse, and are chosen by a linear program.
 	decisive []bool
 
-	integerRecourse, uncertainMatrix bool
+	integerRecourse, uncertainMatrix, convex bool
 	// reviews are the numbers of regions after which a proof by policies is reconsidered.
 	reviews []int
 	// byFraction says that a proof starts by placing the fraction of a budget.
@@ -72,13 +72,13 @@ func (a *Adversary) chooseStrategy(ctx context.Context) error {
 	uncertainty.MarkParameters(inRecourse, &stages.Expression{UY: p.Objective.UY})
 	integer := stages.FirstInteger(p.Y)
 	a.integerRecourse, a.uncertainMatrix = integer >= 0, len(matrix) > 0
-	convex := !a.integerRecourse && !a.uncertainMatrix && len(p.Objective.UY) == 0
+	a.convex = !a.integerRecourse && !a.uncertainMatrix && len(p.Objective.UY) == 0
 
 	switch {
 	case len(a.set.List) > 0:
-		a.kind, a.climbs = Enumeration, convex && len(a.set.List) > fewPoints
+		a.kind, a.climbs = Enumeration, a.convex && len(a.set.List) > fewPoints
 		return nil
-	case convex:
+	case a.convex:
 		a.chooseForConvex(ctx)
 		return ctx.Err()
 	case a.integerRecourse:

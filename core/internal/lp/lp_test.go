@@ -55,7 +55,7 @@ func TestSiftedAgreesWithTheWholeLP(t *testing.T) {
 	for seed := range uint64(10) {
 		random, sifted, whole := rand.New(rand.NewPCG(seed, 0)), lp.NewSifted(solver, 7), &sdk.Problem{Offset: 7}
 		for j := range columns {
-			column := sdk.Column{Cost: random.Float64() * 10, Lower: -float64(j % 13 / 12), Upper: 1 + random.Float64()}
+			column := sdk.Column{Cost: random.Float64()*10 - 1, Lower: -float64(j % 13 / 12), Upper: 1 + random.Float64()}
 			whole.Columns = append(whole.Columns, column)
 			sifted.AddColumn(column, j > 0)
 		}
