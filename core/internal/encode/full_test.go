@@ -153,7 +153,8 @@ func TestFullUsesTheGivenPenaltyAndBits(t *testing.T) {
 		t.Errorf("got the bits %+v", e.Bits)
 	}
 	eachPoint(t, e, func(p []float64, energy float64) {
-		if want := p[0] - p[1] + 7*math.Pow(6*p[0]+p[1]-6, 2); !near(energy, want) {
+		residual := 6*p[0] + p[1] - 6
+		if want := p[0] - p[1] + 7*residual*residual; !near(energy, want) {
 			t.Errorf("%v has the energy %v, want %v", p, energy, want)
 		}
 	})
