@@ -158,7 +158,7 @@ func (r *Run) anneal(ctx context.Context, relaxed *master.Solution) (*master.Pla
 		return nil, finished, ErrNoSample
 	}
 	if plan != nil && r.form() == master.Lean {
-		// The annealer saw only the active columns.
+		// A candidate is solved to the usual tolerance, and a plan needs the tight one.
 		if plan, err = r.Master.WithIntegersOf(ctx, plan.X, quarter*r.Gap); err != nil {
 			return nil, finished, err
 		}
