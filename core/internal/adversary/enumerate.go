@@ -65,8 +65,8 @@ func (a *Adversary) enumerate(ctx context.Context, level float64) (Proof, error)
 		if err != nil {
 			return Proof{}, err
 		}
-		if peaks[0].Value == lp.Inf {
-			worst[0] = peaks[0]
+		if peak := peaks[0]; peak.Value == lp.Inf && peak.slope.Dot(peak.U) > peak.slope.Dot(worst[0].U)+lp.Feasibility {
+			worst[0] = peak
 		}
 	}
 	proof := Proof{Worst: worst[0], Above: worst, Complete: next == total, bound: lp.Inf}
