@@ -141,7 +141,7 @@ def main() -> None:
     parser.add_argument("binary", type=Path)
     parser.add_argument("sections", nargs="*", help=f"some of: {', '.join(SECTIONS)} (default all)")
     parser.add_argument("--outside", type=Path, help="a folder laid out as testdata/cases is, with more models")
-    parser.add_argument("--cut-off", type=int, default=100, help="stop the baseline on a large model at this ratio")
+    parser.add_argument("--cut-off", type=int, default=50, help="stop the baseline on a large model at this ratio")
     args = parser.parse_intermixed_args()
     if unknown := set(args.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(sorted(unknown))}")
