@@ -23,10 +23,10 @@ func TestCommittedCases(t *testing.T) {
 		solvers int
 		files   string
 	}{
-		{core.QCCG, 1, `^(edge|extended|general|location)`},
+		{core.QCCG, 1, `^(edge|extended|general|location|awkward)`},
 		{core.QCCG, 2, small + `|n10|n20-s2`},
 		{core.CCG, 2, small + `|general|n10`},
-		{core.Benders, 1, small + `|production-s1`},
+		{core.Benders, 1, small + `|production-s1|awkward/(tiny|huge|ray|loose)`},
 		{core.QCBenders, 2, small},
 	} {
 		files, tried := regexp.MustCompile(c.files), 0
