@@ -37,7 +37,7 @@ func newRecorder(m *model.Model, p *stages.Problem, o *Options) *recorder {
 	return rec
 }
 
-func (rec *recorder) Iteration(run *decompose.Run, it *decompose.Iteration) error {
+func (rec *recorder) Iteration(run *decompose.Run, it *decompose.Iteration) {
 	iteration := rec.iteration(len(run.Iterations), it)
 	rec.observe(Event{Iteration: &iteration})
 	if rec.checkpoint != nil {
@@ -45,7 +45,6 @@ func (rec *recorder) Iteration(run *decompose.Run, it *decompose.Iteration) erro
 			rec.Warning(fmt.Sprintf("the checkpoint is not up to date: %v", err))
 		}
 	}
-	return nil
 }
 
 func (rec *recorder) Activity(text string) { rec.observe(Event{Activity: text}) }

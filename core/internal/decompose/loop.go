@@ -27,9 +27,7 @@ func (r *Run) Solve(ctx context.Context) error {
 	for step := r.firstStep(); step != finished; {
 		r.begin(step)
 		next, err := r.iterate(ctx, step)
-		if recorded := r.end(); err == nil {
-			err = recorded
-		}
+		r.end()
 		if err != nil {
 			return err
 		}

@@ -59,8 +59,8 @@ func (c *Config) form() master.Form {
 
 // Observer hears of a run as it goes.
 type Observer interface {
-	// Iteration has ended. An error ends the run.
-	Iteration(r *Run, it *Iteration) error
+	// Iteration has ended.
+	Iteration(r *Run, it *Iteration)
 	Activity(text string)
 	Warning(text string)
 	Usage(usage sdk.Usage)
@@ -178,14 +178,14 @@ func (r *Run) begin(step Step) {
 
 // end records the iteration. A fixed master that came to nothing is no
 // iteration, and its time goes to the next.
-func (r *Run) end() error {
+func (r *Run) end() {
 	it := r.now
 	if it.Step == Fixed && math.IsInf(it.Value, 1) {
-		return nil
+		return
 	}
 	it.Upper, it.Lower = r.Ledger.Upper(), r.Ledger.Lower()
 	r.Iterations, r.now = append(r.Iterations, it), nil
-	return r.Observer.Iteration(r, it)
+	r.Observer.Iteration(r, it)
 }
 
 // clock adds the time until the returned function is called to a phase.
@@ -198,7 +198,7 @@ func clock(phase *time.Duration) func() {
 type Quiet struct{}
 
 // Iteration does nothing.
-func (Quiet) Iteration(*Run, *Iteration) error { return nil }
+func (Quiet) Iteration(*Run, *Iteration) {}
 
 // Activity does nothing.
 func (Quiet) Activity(string) {}
